@@ -1,0 +1,76 @@
+"""What every backend takes and gives."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import Protocol
+
+from wardplan.compiler.model import Cells, Costs, Model
+
+
+class Status(StrEnum):
+    """How a search ended. `OPTIMAL` and `INFEASIBLE` are said only with a proof."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """News from a search, perhaps from another thread: the best legal costs, a bound, a note."""
+
+    costs: Costs | None = None
+    bound: Fraction | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How to search.
+
+    `deadline` is on the `time.monotonic` clock and covers building the solver's model too. A legal
+    `start` is never given back worse. Setting `stop` ends the search at once with its best roster.
+    With a `work_limit`, about a second's work a unit, the same seed and workers give the same
+    roster, provided that the deadline does not come first.
+    """
+
+    deadline: float = math.inf
+    seed: int = 1
+    workers: int = 2
+    start: Cells | None = None
+    work_limit: float | None = None
+    report: Callable[[Progress], None] = lambda progress: None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def remaining(self) -> float:
+        """Give the seconds left, which are none once stopped."""
+        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A search's result.
+
+    `cells` is a legal roster exactly when the status is optimal or feasible. `bounds` is empty, or
+    has for each priority level a cost that cannot be beaten without raising a higher level's.
+    """
+
+    status: Status
+    cells: Cells | None = None
+    bounds: tuple[Fraction | None, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Backend(Protocol):
+    """Each backend's package has a `solve` of this form."""
+
+    def __call__(self, model: Model, search: Search) -> Outcome:
+        """Look for the cheapest legal roster."""

@@ -1,0 +1,1 @@
+"""Syntax tree and tables to the model, and what the model means."""

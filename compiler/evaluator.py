@@ -1,0 +1,257 @@
+"""What a model means. Exact, and free of any solver; every roster shown has been through it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from wardplan.compiler.arrays import Bools, Ints, add_up, full
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.model import (
+    UNKNOWN,
+    Bound,
+    Cells,
+    Claim,
+    Constraint,
+    Costs,
+    Count,
+    Grid,
+    Largest,
+    Linear,
+    Missed,
+    Model,
+    Pattern,
+    Positive,
+    Price,
+    Product,
+    Quantity,
+    Quotient,
+    Rule,
+    Run,
+    Shape,
+    Side,
+)
+
+_CELLS_AT_ONCE = 2_000_000
+
+
+class Breaches(NamedTuple):
+    """A claim's breaches on one side. Only runs and patterns fill in `first` and `last`."""
+
+    entry: Ints
+    amount: Ints
+    first: Ints
+    last: Ints
+
+    def where(self, keep: Bools) -> Breaches:
+        """Give the chosen breaches."""
+        return Breaches(*(column[keep] for column in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """One constraint's breaches on one side, and what each costs."""
+
+    constraint: Constraint
+    side: Side
+    breaches: Breaches
+    costs: Exact
+
+
+@dataclass(frozen=True, eq=False)
+class RuleScore:
+    """How a roster fares under one rule. A hard rule costs nothing."""
+
+    rule: Rule
+    violations: int
+    cost: Fraction
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """How a roster fares under a model."""
+
+    rules: tuple[RuleScore, ...]
+    levels: Costs
+
+    @property
+    def hard_violations(self) -> int:
+        """The number of breaches of hard rules."""
+        return sum(score.violations for score in self.rules if score.rule.hard)
+
+    @property
+    def legal(self) -> bool:
+        """Whether every hard rule holds."""
+        return self.hard_violations == 0
+
+    @property
+    def cost(self) -> Fraction:
+        """The cost of all levels together."""
+        return sum(self.levels, Fraction(0))
+
+
+def evaluate(model: Model, cells: Cells) -> Score:
+    """Score a roster."""
+    evaluator = Evaluator(model.grid, cells)
+    scores = tuple(evaluator.score(rule) for rule in model.rules)
+    levels = tuple(
+        sum((score.cost for score in scores if score.rule.priority == priority), Fraction(0))
+        for priority in model.priorities
+    )
+    return Score(scores, levels)
+
+
+class Evaluator:
+    """The values of a model's nodes for one roster, each worked out once."""
+
+    def __init__(self, grid: Grid, cells: Cells) -> None:
+        self._cells = cells
+        # An unknown day at each end closes every run, and stops every pattern.
+        edge = np.full((len(cells), 1), UNKNOWN)
+        self._timeline = np.hstack([edge, grid.history, cells, edge])
+        self._origin = 1 + grid.history.shape[1]
+        self._values: dict[Quantity | Linear, Ints] = {}
+        self._breaches: dict[Claim, dict[Side, Breaches]] = {}
+
+    def score(self, rule: Rule) -> RuleScore:
+        """Give a rule's breaches and cost."""
+        findings = tuple(
+            Finding(constraint, side, found, _costs(constraint.price, side, found))
+            for constraint in rule.constraints
+            for side, found in self.breaches(constraint.claim).items()
+            if len(found.entry)
+        )
+        costs = [finding.costs for finding in findings]
+        costs += [charge.weight * Exact(self.value(charge.value)) for charge in rule.charges]
+        cost = sum((column.total() for column in costs), Fraction(0))
+        return RuleScore(rule, sum(len(f.breaches.entry) for f in findings), cost, findings)
+
+    def value(self, node: Quantity | Linear) -> Ints:
+        """Give the value of each of a node's entries."""
+        if node not in self._values:
+            self._values[node] = self._value(node)
+        return self._values[node]
+
+    def breaches(self, claim: Claim) -> dict[Side, Breaches]:
+        """Give a claim's breaches on each side."""
+        if claim not in self._breaches:
+            found = self._unguarded(claim)
+            if claim.guard is not None:
+                applies = self.value(claim.guard) > 0
+                found = {side: each.where(applies[each.entry]) for side, each in found.items()}
+            self._breaches[claim] = found
+        return self._breaches[claim]
+
+    def _value(self, node: Quantity | Linear) -> Ints:
+        match node:
+            case Count():
+                return self._count(node)
+            case Linear():
+                total = node.constant
+                for terms in node.terms:
+                    parts = terms.factor * self.value(terms.source)[terms.entry]
+                    total = total + add_up(terms.owner, parts, len(node))
+                return total
+            case Positive():
+                return (self.value(node.value) >= 1).astype(np.int64)
+            case Largest():
+                return np.maximum.reduceat(self.value(node.values), node.offsets[:-1])
+            case Product():
+                return self.value(node.left) * self.value(node.right)
+            case Quotient():
+                return self.value(node.value) // node.divisor
+            case Missed():
+                found = self.breaches(node.claim)[node.side]
+                return add_up(found.entry, shaped(found.amount, node.shape), len(node))
+            case _:
+                assert_never(node)
+
+    def _count(self, count: Count) -> Ints:
+        totals = full(len(count), 0)
+        for entries in batches(count.rows.sizes * count.days.sizes):
+            entry, row, day = boxed_cells(count, entries)
+            np.add.at(totals, entry, count.weights[count.weighting[entry], self._cells[row, day]])
+        return totals
+
+    def _unguarded(self, claim: Claim) -> dict[Side, Breaches]:
+        match claim:
+            case Bound():
+                value = self.value(claim.value)
+                return {Side.SHORT: _gaps(claim.low - value), Side.OVER: _gaps(value - claim.high)}
+            case Run():
+                return self._runs(claim)
+            case Pattern():
+                return dict.fromkeys(Side, _gaps(full(0, 0))) | {claim.side: self._matches(claim)}
+            case _:
+                assert_never(claim)
+
+    def _runs(self, run: Run) -> dict[Side, Breaches]:
+        line = self._timeline[run.rows]
+        inside = (line != UNKNOWN) & run.options.table[run.options.index[:, None], line]
+        entry, before = np.nonzero(inside[:, 1:] & ~inside[:, :-1])
+        _, end = np.nonzero(inside[:, :-1] & ~inside[:, 1:])
+        length, first, last = end - before, before + 1 - self._origin, end - self._origin
+        closed = (line[entry, before] != UNKNOWN) & (line[entry, end + 1] != UNKNOWN)
+        short = Breaches(entry, run.low[entry] - length, first, last)
+        over = Breaches(entry, np.minimum(length - run.high[entry], last + 1), first, last)
+        return {
+            Side.SHORT: short.where((short.amount > 0) & (last >= -1) & (closed | run.strict)),
+            Side.OVER: over.where(over.amount > 0),
+        }
+
+    def _matches(self, pattern: Pattern) -> Breaches:
+        found = [(full(0, 0), full(0, 0))]
+        for entries in batches(pattern.ends.sizes):
+            owner, last = pattern.ends.pairs(entries)
+            entry = entries[owner]
+            for back, step in enumerate(reversed(pattern.steps)):
+                at = np.maximum(last - back + self._origin, 0)
+                option = self._timeline[pattern.rows[entry], at]
+                keep = (option != UNKNOWN) & step.table[step.index[entry], option]
+                entry, last = entry[keep], last[keep]
+            found.append((entry, last))
+        entry, last = (np.concatenate(column) for column in zip(*found, strict=True))
+        return Breaches(entry, pattern.amount[entry], last - len(pattern.steps) + 1, last)
+
+
+def boxed_cells(count: Count, entries: Ints) -> tuple[Ints, Ints, Ints]:
+    """List every cell in some of a count's boxes, as entry, row and day."""
+    owner, row = count.rows.pairs(entries)
+    entry = entries[owner]
+    owner, day = count.days.pairs(entry)
+    return entry[owner], row[owner], day
+
+
+def batches(sizes: Ints) -> Iterator[Ints]:
+    """Split entries into batches of a modest total size, so that memory stays flat."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _CELLS_AT_ONCE)) + 1
+    yield from np.split(np.arange(len(sizes)), cuts)
+
+
+def shaped(amounts: Ints, shape: Shape) -> Ints:
+    """Give what each amount counts for."""
+    match shape:
+        case Shape.UNITS:
+            return amounts
+        case Shape.BREACHES:
+            return (amounts > 0).astype(np.int64)
+        case Shape.SQUARED:
+            return amounts * amounts
+        case _:
+            assert_never(shape)
+
+
+def _gaps(amounts: Ints) -> Breaches:
+    entry = np.flatnonzero(amounts > 0)
+    return Breaches(entry, amounts[entry], full(len(entry), 0), full(len(entry), -1))
+
+
+def _costs(price: Price | None, side: Side, found: Breaches) -> Exact:
+    if price is None:
+        return Exact.same(0, len(found.entry))
+    return price.weights(side).take(found.entry) * Exact(shaped(found.amount, price.shape))

@@ -1,0 +1,1 @@
+"""Expressions and sentences to model families, a column of bindings at a time."""

@@ -1,0 +1,1 @@
+"""Hospital rosters from rules that a ward manager can read."""

@@ -1,0 +1,1 @@
+"""The rule library, written in the language."""
