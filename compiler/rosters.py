@@ -1,0 +1,256 @@
+"""Files in the form of a roster: one row a person, id first, then one cell a day."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.cells import parse_cells
+from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
+from wardplan.compiler.sheets import Sheet, guarded, read_sheet
+from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, suggest
+
+_NAMES_LISTED = 8
+_OFF_WORDS = dict.fromkeys(("off", "Off", "OFF", "-"), OFF)
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A cell fixed in advance, and the line of the file that fixes it."""
+
+    row: int
+    day: int
+    option: int
+    line: int
+
+
+def read_roster(path: Path, grid: Grid) -> Cells:
+    """Read a roster that has every row and day of the grid, in any order."""
+    reader = _Reader(read_sheet(path), grid)
+    days, rows = reader.days_of_period(), reader.rows()
+    reader.require(days.values(), rows.values())
+    options = reader.options(rows, days)
+    reader.stop_if_mistaken()
+    cells = np.zeros(grid.shape[:2], np.int64)
+    cells[np.ix_(list(rows.values()), list(days.values()))] = options
+    return cells
+
+
+def read_history(path: Path, grid: Grid, cited: Span) -> tuple[Ints, list[Diagnostic]]:
+    """Read the days before the period, as rows by days, with a warning for each person who left.
+
+    People absent from the file are `UNKNOWN`, and so are cells that hold `?`.
+    """
+    reader = _Reader(read_sheet(path, cited), grid)
+    days, rows = reader.days_before_period(), reader.rows(strangers_ignored=True)
+    options = reader.options(rows, days, {"?": UNKNOWN})
+    reader.stop_if_mistaken()
+    unknown = options == UNKNOWN
+    for at, gaps in zip(rows, unknown[:, 1:] & ~unknown[:, :-1], strict=True):
+        if gaps.any():
+            column = list(days)[int(gaps.argmax()) + 1]
+            reader.mistake(
+                f"the `?` under {reader.sheet.header[column]} comes after a known day",
+                reader.sheet.span(at, column),
+                "fill in that day, or put `?` in all the days before it too",
+            )
+    reader.stop_if_mistaken()
+    history = np.full((len(grid.rows), len(days)), UNKNOWN, np.int64)
+    history[list(rows.values())] = options
+    return history, reader.warnings
+
+
+def read_pins(path: Path, grid: Grid, cited: Span) -> list[Pin]:
+    """Read fixed cells for any of the rows and days. A blank cell is left free."""
+    reader = _Reader(read_sheet(path, cited), grid)
+    days, rows = reader.days_of_period(), reader.rows()
+    options = reader.options(rows, days)
+    reader.stop_if_mistaken()
+    return [
+        Pin(row, day, option, reader.sheet.lines[at])
+        for (at, row), taken in zip(rows.items(), options.tolist(), strict=True)
+        for (column, day), option in zip(days.items(), taken, strict=True)
+        if reader.sheet.rows[at][column]
+    ]
+
+
+def roster_csv(grid: Grid, cells: Cells) -> str:
+    """Write a roster as the text that `read_roster` reads."""
+    names = [guarded(option.name) for option in grid.options]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([guarded(grid.noun), *map(grid.period.heading, range(grid.period.days))])
+    for row, taken in zip(grid.rows, cells.tolist(), strict=True):
+        writer.writerow([guarded(row), *(names[option] for option in taken)])
+    return text.getvalue()
+
+
+class _Reader:
+    """Matches a sheet's columns, rows and cells to a grid's, and gathers the mistakes."""
+
+    def __init__(self, sheet: Sheet, grid: Grid) -> None:
+        self.sheet = sheet
+        self.warnings: list[Diagnostic] = []
+        self._grid = grid
+        self._mistakes: list[Diagnostic] = []
+
+    def mistake(self, headline: str, span: Span, remedy: str) -> None:
+        """Note a mistake, and give up once there are more than would be shown."""
+        self._mistakes.append(Diagnostic(headline, (span,), remedy))
+        if len(self._mistakes) == MOST_SHOWN:
+            self.stop_if_mistaken()
+
+    def stop_if_mistaken(self) -> None:
+        """Raise every mistake noted so far."""
+        if self._mistakes:
+            raise InputError(*self._mistakes)
+
+    def days_of_period(self) -> dict[int, int]:
+        """Map each column to its day of the period."""
+        period = self._grid.period
+        columns: dict[int, int] = {}
+        outside: list[int] = []
+        for column, day, _ in self._headings():
+            if not 0 <= day < period.days:
+                outside.append(column)
+            elif columns.setdefault(day, column) != column:
+                self.mistake(
+                    f"there are two columns for {period.name(day)}",
+                    self.sheet.header_span(column),
+                    "remove one of them",
+                )
+        if outside:
+            self.mistake(
+                f"the period does not include {_listed(outside, self.sheet.header.__getitem__)}",
+                self.sheet.header_span(outside[0]),
+                f"it runs from {period.heading(0)} to {period.heading(period.days - 1)}",
+            )
+        return {column: day for day, column in columns.items()}
+
+    def days_before_period(self) -> dict[int, int]:
+        """Map the columns of a history to consecutive days that end with day -1."""
+        headings = list(self._headings())
+        self.stop_if_mistaken()
+        if any(dated for _, _, dated in headings):
+            days = {column: day for column, day, dated in headings if day < 0 or not dated}
+        else:
+            days = {column: day - headings[-1][1] - 1 for column, day, _ in headings}
+        header, columns = self.sheet.header, list(days)
+        for before, column in pairwise(columns):
+            if days[column] != days[before] + 1:
+                self.mistake(
+                    f"the history goes from {header[before]} to {header[column]}",
+                    self.sheet.header_span(column),
+                    "give it one column for every day, in order",
+                )
+        if not columns or days[columns[-1]] != -1:
+            self.mistake(
+                f"the history does not reach the day before {self._grid.period.name(0)}",
+                self.sheet.header_span(),
+                "use the roster of the days just before the period",
+            )
+        return dict(list(days.items())[-limits.DAYS :])
+
+    def rows(self, *, strangers_ignored: bool = False) -> dict[int, int]:
+        """Map each of the sheet's rows to the grid's."""
+        noun = self._grid.noun
+        known = {name: row for row, name in enumerate(self._grid.rows)}
+        absent = sorted(known.keys() - {cells[0] for cells in self.sheet.rows})
+        places: dict[int, int] = {}
+        for at, (name, *_) in enumerate(self.sheet.rows):
+            if not name:
+                self.mistake(
+                    f"this row names no {noun}", self.sheet.span(at), "put the id in its first cell"
+                )
+            elif name not in known and strangers_ignored:
+                self._ignore(at, absent)
+            elif name not in known:
+                remedy = suggest(name, absent) or suggest(name, known, "remove the row")
+                self.mistake(f"there is no {noun} `{name}`", self.sheet.span(at, 0), remedy)
+            elif (first := places.setdefault(known[name], at)) != at:
+                remedy = f"keep either this one or line {self.sheet.lines[first]}"
+                self.mistake(f"`{name}` has two rows", self.sheet.span(at, 0), remedy)
+        return {at: row for row, at in places.items()}
+
+    def require(self, days: Iterable[int], rows: Iterable[int]) -> None:
+        """Note the grid's days and rows that the sheet lacks."""
+        grid = self._grid
+        if missing := sorted(set(range(grid.period.days)).difference(days)):
+            self.mistake(
+                f"the roster has no column for {_listed(missing, grid.period.name)}",
+                self.sheet.header_span(),
+                "give it one column for every day of the period",
+            )
+        if missing := sorted(set(range(len(grid.rows))).difference(rows)):
+            self.mistake(
+                f"the roster has no row for {_listed(missing, grid.rows.__getitem__)}",
+                Span(self.sheet.file),
+                f"give every {grid.noun} a row; an empty cell is a day off",
+            )
+
+    def options(
+        self, rows: Iterable[int], columns: Iterable[int], extra: Mapping[str, int] = {}
+    ) -> Ints:
+        """Give the option in each chosen cell. An option's own name beats any other meaning."""
+        rows, columns = list(rows), list(columns)
+        names = [option.name for option in self._grid.options]
+        known = {**_OFF_WORDS, **extra} | {name: option for option, name in enumerate(names)}
+        options = np.zeros((len(rows), len(columns)), np.int64)
+        for position, at in enumerate(rows):
+            cells = self.sheet.rows[at]
+            for column in columns:
+                if cells[column] not in known:
+                    self._no_such_option(at, column, [name for name in names if name])
+                    known[cells[column]] = OFF  # One message a spelling is enough.
+            options[position] = [known[cells[column]] for column in columns]
+        return options
+
+    def _headings(self) -> Iterator[tuple[int, int, bool]]:
+        """Yield each day's column, its day counted from 0, and whether a date gave it."""
+        start = self._grid.period.start
+        dates, problems = parse_cells("date", self.sheet.header)
+        for column, text in list(enumerate(self.sheet.header))[1:]:
+            if text.removeprefix("-").isdecimal() and len(text) <= 6:
+                yield column, int(text) - 1, False
+            elif column in problems:
+                self.mistake(
+                    f"the heading `{text}` of column {column + 1} {problems[column].what}",
+                    self.sheet.header_span(column),
+                    "head each day's column with a date such as 2027-03-04, or its number from 1",
+                )
+            elif start is None:
+                span = self.sheet.header_span(column)
+                self.mistake("the period has no dates", span, "number the days from 1")
+                self.stop_if_mistaken()
+            else:
+                yield column, (dates[column] - start).days, True
+
+    def _ignore(self, at: int, absent: Sequence[str]) -> None:
+        name = self.sheet.rows[at][0]
+        near = suggest(name, absent) if len(self.warnings) < MOST_SHOWN else ""
+        headline = f"there is no {self._grid.noun} `{name}` now, so this history is ignored"
+        remedy = near or "remove the row if they have left"
+        self.warnings.append(Diagnostic(headline, (self.sheet.span(at, 0),), remedy, "warning"))
+
+    def _no_such_option(self, at: int, column: int, names: Sequence[str]) -> None:
+        cells = self.sheet.rows[at]
+        choices = f"a cell is empty or holds one of {_listed(range(len(names)), names.__getitem__)}"
+        self.mistake(
+            f"{cells[0]} has `{cells[column]}` under {self.sheet.header[column]}, "
+            "which is not an option",
+            self.sheet.span(at, column),
+            suggest(cells[column], names, choices),
+        )
+
+
+def _listed(items: Sequence[int], name: Callable[[int], str]) -> str:
+    shown = ", ".join(map(name, items[:_NAMES_LISTED]))
+    return shown + (f" and {len(items) - _NAMES_LISTED} more" if len(items) > _NAMES_LISTED else "")
