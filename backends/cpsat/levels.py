@@ -1,0 +1,180 @@
+"""The search: priority levels one after another, each holding those above it where they stand."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+
+from wardplan.backends.cpsat import solver
+from wardplan.backends.cpsat.encoder import Encoder
+from wardplan.backends.cpsat.prepared import Prepared, Scored
+from wardplan.backends.cpsat.program import Sum
+from wardplan.backends.cpsat.scope import OutOfTimeError
+from wardplan.backends.domains import hard_claims
+from wardplan.backends.interface import Outcome, Progress, Search, Status
+from wardplan.backends.objective import Objective
+from wardplan.compiler.arrays import Bools
+
+_SHARE = 0.6
+"""The part of the time or work left that a level may use while lower ones are waiting."""
+
+_LEAST_WORK = 0.001
+
+
+@dataclass(eq=False)
+class _Level:
+    """`least` is a total that cannot be beaten without raising a higher level's."""
+
+    objective: Objective
+    least: int | None = None
+    finished: bool = False
+
+
+class Descent:
+    """One search among the allowed options. If it is elastic, legality is its top level."""
+
+    def __init__(self, prepared: Prepared, search: Search, allowed: Bools, elastic: bool) -> None:
+        self._prepared, self._search, self._allowed = prepared, search, allowed
+        self._priorities = [_Level(objective) for objective in prepared.objectives]
+        self._legality = _Level(prepared.illegality, 0) if elastic else None
+        self._levels = [self._legality, *self._priorities] if self._legality else self._priorities
+        self._work = math.inf if search.work_limit is None else search.work_limit
+        self._best: Scored | None = None
+        self._shown: Scored | None = None
+        self._news = Progress()
+        self._impossible = False
+        self._refusal = ""
+
+    def outcome(self) -> Outcome:
+        """Search until all is proved, or time or work runs out."""
+        if not self._allowed.any(axis=2).all():
+            return Outcome(Status.INFEASIBLE)
+        base = self._prepared.nearest(self._allowed, self._search.start)
+        if self._search.start is not None:
+            self._offer(base)
+        try:
+            while self._can_go_on() and not all(level.finished for level in self._levels):
+                # What the lower levels leave unused goes to a further round for the higher ones.
+                for level in self._levels:
+                    if self._can_go_on() and not level.finished:
+                        self._improve(level, self._best or base)
+                    if self._best is None:
+                        break
+        except OutOfTimeError:
+            pass
+        return self._conclusion()
+
+    def _can_go_on(self) -> bool:
+        stuck = self._impossible or self._refusal
+        return not stuck and self._work > 0 and self._search.remaining() > 0
+
+    def _improve(self, level: _Level, base: Scored) -> None:
+        if self._best and level.least == level.objective.total(base.evaluator):
+            level.finished = True
+            return
+        encoder, total = self._encode(level, base)
+        level.least = total.low if level.least is None else max(level.least, total.low)
+        if self._best and level.least == total.hint:
+            level.finished = True
+            self._tell()
+            return
+        answer = self._solve(level, encoder, total)
+        self._work -= max(answer.work, _LEAST_WORK)
+        self._refusal = answer.refusal
+        self._take(level, encoder, total, answer, keep=True)
+        level.finished = answer.finished and answer.solution is not None
+        self._impossible = answer.finished and self._best is None
+        if answer.finished and answer.solution is None and self._best:
+            self._refusal = "it denied that a known roster exists"
+
+    def _encode(self, level: _Level, base: Scored) -> tuple[Encoder, Sum]:
+        encoder = self._prepared.encoder(self._allowed, base, self._search.remaining)
+        higher = self._levels[: self._levels.index(level)]
+        if self._legality is None or not base.broken:
+            encoder.require(hard_claims(self._prepared.model))
+            higher = [each for each in higher if each is not self._legality]
+        for each in higher:
+            held = encoder.total(each.objective)
+            encoder.gates.require(held, held.low, held.hint)
+        total = encoder.total(level.objective)
+        encoder.program.minimise(total)
+        if self._best or self._search.start is not None:
+            encoder.program.suggest_base()
+        return encoder, total
+
+    def _solve(self, level: _Level, encoder: Encoder, total: Sum) -> solver.Answer:
+        waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
+        share = _SHARE if waiting else 1.0
+        search, until = self._search, math.inf
+        repeatable = search.work_limit is not None
+        if repeatable:
+            search = dataclasses.replace(search, work_limit=max(share * self._work, _LEAST_WORK))
+        elif waiting:
+            until = time.monotonic() + share * search.remaining()
+        return solver.run(
+            encoder.program,
+            search,
+            enough=lambda: self._best is not None and time.monotonic() > until,
+            # Which rosters are glimpsed depends on timing, so a repeatable search keeps none.
+            watch=lambda news: self._take(level, encoder, total, news, keep=not repeatable),
+        )
+
+    def _take(
+        self, level: _Level, encoder: Encoder, total: Sum, answer: solver.Answer, keep: bool
+    ) -> None:
+        if answer.bound is not None and level.least is not None:
+            level.least = max(level.least, answer.bound + total.constant)
+        if answer.solution is not None:
+            self._offer(self._prepared.scored(encoder.cells.roster(answer.solution)), keep)
+        self._tell()
+
+    def _offer(self, roster: Scored, keep: bool = True) -> None:
+        if keep and (self._legality or not roster.broken) and roster.beats(self._best):
+            self._adopt(roster)
+        if not roster.broken and roster.beats(self._shown):
+            self._shown = roster
+            self._tell()
+
+    def _adopt(self, roster: Scored) -> None:
+        """Keep a better roster. Proofs below a level that it improves no longer show it best."""
+        former, self._best, improved = self._best, roster, False
+        if former:
+            for level in self._levels:
+                level.finished &= not improved
+                total = level.objective.total
+                improved |= total(roster.evaluator) < total(former.evaluator)
+
+    def _tell(self) -> None:
+        news = Progress(self._shown.costs if self._shown else None, self._bounds()[0])
+        if news != self._news:
+            self._news = news
+            self._search.report(news)
+
+    def _bounds(self) -> tuple[Fraction | None, ...]:
+        """Give each level's bound. Below a rounded level there is none, for it was held inexactly."""
+        bounds: list[Fraction | None] = []
+        sound = True
+        for level in self._priorities:
+            known = sound and level.least is not None
+            bounds.append(level.objective.bound(level.least or 0) if known else None)
+            sound &= level.objective.exact
+        return tuple(bounds)
+
+    def _conclusion(self) -> Outcome:
+        best, bounds = self._best, self._bounds()
+        notes = tuple(dict.fromkeys(n for level in self._levels for n in level.objective.notes))
+        if self._refusal:
+            notes += (f"CP-SAT could not take this model: {self._refusal}",)
+        if self._impossible:
+            return Outcome(Status.INFEASIBLE)
+        if best is None:
+            return Outcome(Status.UNKNOWN, None, bounds, notes)
+        if best.broken:
+            hopeless = self._legality is not None and bool(self._legality.least)
+            status = Status.INFEASIBLE if hopeless else Status.UNKNOWN
+            return Outcome(status, best.cells.copy(), (), notes)
+        status = Status.OPTIMAL if bounds == best.costs else Status.FEASIBLE
+        return Outcome(status, best.cells.copy(), bounds, notes)

@@ -1,0 +1,143 @@
+"""Which entries of a model can change when only some cells are free.
+
+Everything else keeps the value that it has in the base roster, and is never encoded.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from wardplan.compiler.arrays import Bools, Ints, Sets, full
+from wardplan.compiler.evaluator import Breaches, Evaluator
+from wardplan.compiler.model import (
+    UNKNOWN,
+    Bound,
+    Cells,
+    Claim,
+    Count,
+    Grid,
+    Largest,
+    Linear,
+    Missed,
+    Pattern,
+    Positive,
+    Product,
+    Quantity,
+    Quotient,
+    Run,
+    Side,
+)
+
+
+class OutOfTimeError(Exception):
+    """The search ended while its model was being built."""
+
+
+class Window(NamedTuple):
+    """For each entry, the days on which a breach that can change may end."""
+
+    first: Ints
+    last: Ints
+
+
+class Scope:
+    """The free cells, and a base roster that takes only allowed options."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        allowed: Bools,
+        base: Cells,
+        evaluator: Evaluator,
+        remaining: Callable[[], float],
+    ) -> None:
+        self.grid, self.allowed, self.base, self.evaluator = grid, allowed, base, evaluator
+        self._remaining = remaining
+        self.free: Bools = np.count_nonzero(allowed, axis=2) > 1
+        self.free_rows: Bools = np.any(self.free, axis=1)
+        self._first_free, self._last_free = Sets(self.free, np.arange(len(base))).ends()
+        self._touched: dict[Quantity | Linear | Claim, Bools] = {}
+        self._windows: dict[Run | Pattern, Window] = {}
+        self._unguarded: dict[Claim, Claim] = {}
+
+    def check_time(self) -> None:
+        """Abandon the building if the search is over."""
+        if not self._remaining():
+            raise OutOfTimeError
+
+    def touched(self, node: Quantity | Linear | Claim) -> Bools:
+        """Mark the entries that may depend on a free cell."""
+        if node not in self._touched:
+            self.check_time()
+            self._touched[node] = self._find_touched(node)
+        return self._touched[node]
+
+    def window(self, claim: Run | Pattern) -> Window:
+        """Give the days to encode for each entry. A run's window cuts through no run."""
+        if claim not in self._windows:
+            first, last = full(len(claim), 0), full(len(claim), -1)
+            entries = np.flatnonzero(self.free_rows[claim.rows])
+            find = self._run_window if isinstance(claim, Run) else self._pattern_window
+            first[entries], last[entries] = find(claim, entries)  # type: ignore[arg-type]
+            self._windows[claim] = Window(first, last)
+        return self._windows[claim]
+
+    def settled(self, claim: Run | Pattern, side: Side) -> Breaches:
+        """Give the breaches outside the windows, which stand whenever the guard holds."""
+        if claim not in self._unguarded:
+            bare = claim if claim.guard is None else dataclasses.replace(claim, guard=None)
+            self._unguarded[claim] = bare
+        found = self.evaluator.breaches(self._unguarded[claim])[side]
+        first, last = (end[found.entry] for end in self.window(claim))
+        return found.where((found.last < first) | (found.last > last))
+
+    def _pattern_window(self, pattern: Pattern, entries: Ints) -> Window:
+        rows = pattern.rows[entries]
+        last = np.minimum(self._last_free[rows] + len(pattern.steps), self.grid.period.days) - 1
+        first_end, last_end = (end[entries] for end in pattern.ends.ends())
+        return Window(np.maximum(self._first_free[rows], first_end), np.minimum(last, last_end))
+
+    def _run_window(self, run: Run, entries: Ints) -> Window:
+        rows = run.rows[entries]
+        edge = np.full((len(rows), 1), UNKNOWN)
+        line = np.hstack([edge, self.grid.history[rows], self.base[rows], edge])
+        outside = (line == UNKNOWN) | ~run.options.table[run.options.index[entries, None], line]
+        day = np.arange(line.shape[1]) - self.grid.history.shape[1] - 1
+        before = np.where(outside & (day < self._first_free[rows, None]), day, day[0])
+        after = np.where(outside & (day > self._last_free[rows, None]), day, day[-1])
+        return Window(before.max(axis=1) + 1, after.min(axis=1) - 1)
+
+    def _find_touched(self, node: Quantity | Linear | Claim) -> Bools:
+        match node:
+            case Count():
+                rows = node.rows.table[:, self.free_rows].any(axis=1)
+                days = node.days.table[:, self.free.any(axis=0)].any(axis=1)
+                boxes: Bools = rows[node.rows.index] & days[node.days.index]
+                return boxes
+            case Linear():
+                touched = np.zeros(len(node), bool)
+                for terms in node.terms:
+                    touched[terms.owner[self.touched(terms.source)[terms.entry]]] = True
+                return touched
+            case Positive() | Quotient():
+                return self.touched(node.value)
+            case Largest():
+                return np.logical_or.reduceat(self.touched(node.values), node.offsets[:-1])
+            case Product():
+                return self.touched(node.left) | self.touched(node.right)
+            case Missed():
+                return self.touched(node.claim)
+            case Bound():
+                return self._or_guard(node, self.touched(node.value))
+            case Run() | Pattern():
+                first, last = self.window(node)
+                return self._or_guard(node, first <= last)
+            case _:
+                assert_never(node)
+
+    def _or_guard(self, claim: Claim, touched: Bools) -> Bools:
+        return touched if claim.guard is None else touched | self.touched(claim.guard)
