@@ -100,7 +100,7 @@ class _Column(NamedTuple):
     """A quantity's distinct weights as numerators, with the extents that each one multiplies."""
 
     quantity: Missed | Linear
-    index: Ints
+    which: Ints
     weights: NDArray[Any]
     least: NDArray[Any]
     most: NDArray[Any]
@@ -125,7 +125,7 @@ def _whole(priced: list[_Priced], days: int, limit: int) -> Objective:
         least += Fraction(int(np.minimum(*ends).sum()), step.denominator * denominator)
         most += Fraction(int(np.maximum(*ends).sum()), step.denominator * denominator)
         if whole.any():
-            parts.append(Part(column.quantity, whole.astype(np.int64)[column.index]))
+            parts.append(Part(column.quantity, whole.astype(np.int64)[column.which]))
     return Objective(tuple(parts), unit, least, most)
 
 

@@ -81,14 +81,17 @@ class Descent:
             level.finished = True
             self._tell()
             return
-        answer = self._solve(level, encoder, total)
-        self._work -= max(answer.work, _LEAST_WORK)
-        self._refusal = answer.refusal
+        waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
+        answer = self._solve(level, encoder, total, _SHARE if waiting else 1.0)
         self._take(level, encoder, total, answer, keep=True)
-        level.finished = answer.finished and answer.solution is not None
-        self._impossible = answer.finished and self._best is None
-        if answer.finished and answer.solution is None and self._best:
-            self._refusal = "it denied that a known roster exists"
+        self._work -= max(answer.work, _LEAST_WORK)
+        if not (waiting or answer.finished):
+            self._work = 0
+        self._refusal, level.finished = answer.refusal, answer.finished
+        if answer.finished and (answer.solution is None) != (self._best is None):
+            self._refusal = "its verdict and the evaluator's differ, which is a fault in Wardplan"
+        elif answer.finished:
+            self._impossible = answer.solution is None
 
     def _encode(self, level: _Level, base: Scored) -> tuple[Encoder, Sum]:
         encoder = self._prepared.encoder(self._allowed, base, self._search.remaining)
@@ -105,14 +108,12 @@ class Descent:
             encoder.program.suggest_base()
         return encoder, total
 
-    def _solve(self, level: _Level, encoder: Encoder, total: Sum) -> solver.Answer:
-        waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
-        share = _SHARE if waiting else 1.0
+    def _solve(self, level: _Level, encoder: Encoder, total: Sum, share: float) -> solver.Answer:
         search, until = self._search, math.inf
         repeatable = search.work_limit is not None
         if repeatable:
             search = dataclasses.replace(search, work_limit=max(share * self._work, _LEAST_WORK))
-        elif waiting:
+        elif share < 1:
             until = time.monotonic() + share * search.remaining()
         return solver.run(
             encoder.program,
@@ -154,7 +155,7 @@ class Descent:
             self._search.report(news)
 
     def _bounds(self) -> tuple[Fraction | None, ...]:
-        """Give each level's bound. Below a rounded level there is none, for it was held inexactly."""
+        """Give each level's bound. There is none below a rounded level, which is held loosely."""
         bounds: list[Fraction | None] = []
         sound = True
         for level in self._priorities:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from typing import NamedTuple, assert_never
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,6 +32,8 @@ from wardplan.compiler.model import (
     Run,
     Side,
 )
+
+_unguarded: WeakKeyDictionary[Claim, Claim] = WeakKeyDictionary()
 
 
 class OutOfTimeError(Exception):
@@ -59,10 +62,10 @@ class Scope:
         self._remaining = remaining
         self.free: Bools = np.count_nonzero(allowed, axis=2) > 1
         self.free_rows: Bools = np.any(self.free, axis=1)
+        self._free_days: Bools = np.any(self.free, axis=0)
         self._first_free, self._last_free = Sets(self.free, np.arange(len(base))).ends()
         self._touched: dict[Quantity | Linear | Claim, Bools] = {}
         self._windows: dict[Run | Pattern, Window] = {}
-        self._unguarded: dict[Claim, Claim] = {}
 
     def check_time(self) -> None:
         """Abandon the building if the search is over."""
@@ -81,17 +84,18 @@ class Scope:
         if claim not in self._windows:
             first, last = full(len(claim), 0), full(len(claim), -1)
             entries = np.flatnonzero(self.free_rows[claim.rows])
-            find = self._run_window if isinstance(claim, Run) else self._pattern_window
-            first[entries], last[entries] = find(claim, entries)  # type: ignore[arg-type]
+            if isinstance(claim, Run):
+                first[entries], last[entries] = self._run_window(claim, entries)
+            else:
+                first[entries], last[entries] = self._pattern_window(claim, entries)
             self._windows[claim] = Window(first, last)
         return self._windows[claim]
 
     def settled(self, claim: Run | Pattern, side: Side) -> Breaches:
         """Give the breaches outside the windows, which stand whenever the guard holds."""
-        if claim not in self._unguarded:
-            bare = claim if claim.guard is None else dataclasses.replace(claim, guard=None)
-            self._unguarded[claim] = bare
-        found = self.evaluator.breaches(self._unguarded[claim])[side]
+        if claim.guard is not None and claim not in _unguarded:
+            _unguarded[claim] = dataclasses.replace(claim, guard=None)
+        found = self.evaluator.breaches(_unguarded.get(claim, claim))[side]
         first, last = (end[found.entry] for end in self.window(claim))
         return found.where((found.last < first) | (found.last > last))
 
@@ -114,8 +118,8 @@ class Scope:
     def _find_touched(self, node: Quantity | Linear | Claim) -> Bools:
         match node:
             case Count():
-                rows = node.rows.table[:, self.free_rows].any(axis=1)
-                days = node.days.table[:, self.free.any(axis=0)].any(axis=1)
+                rows = node.rows.table @ self.free_rows
+                days = node.days.table @ self._free_days
                 boxes: Bools = rows[node.rows.index] & days[node.days.index]
                 return boxes
             case Linear():

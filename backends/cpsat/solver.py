@@ -39,7 +39,7 @@ class _Listener(sat.SolutionCallback):
         self.bound: int | None = None
 
     def OnSolutionCallback(self) -> None:
-        self.response = self.Response()
+        self.response = self.Response()  # type: ignore[no-untyped-call]
 
     def on_bound(self, bound: float) -> None:
         if math.isfinite(bound):
