@@ -15,7 +15,7 @@ __all__ = ["Neighbourhoods", "encoded_costs", "export", "solve", "solve_within"]
 def solve(model: Model, search: Search) -> Outcome:
     """Look for the cheapest legal roster."""
     prepared = Prepared(model)
-    return Descent(prepared, search, prepared.domains, elastic=False).outcome()
+    return Descent(prepared, search, prepared.domains, elastic=False, live=True).outcome()
 
 
 def solve_within(model: Model, search: Search, allowed: Bools, elastic: bool = False) -> Outcome:
@@ -41,4 +41,4 @@ class Neighbourhoods:
         """
         if not elastic:
             allowed = allowed & self._prepared.domains
-        return Descent(self._prepared, search, allowed, elastic).outcome()
+        return Descent(self._prepared, search, allowed, elastic=elastic, live=False).outcome()

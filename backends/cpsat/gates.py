@@ -119,9 +119,9 @@ class Gates:
         zero, opposite = fixed(0), value.times(-1)
         if ("largest", _key(zero), _key(opposite)) not in self._sums:
             return self.largest([zero, value], need).times(step)
-        # Both sides of one target share a variable, since max(0, v) = max(0, -v) + v.
+        # One equation ties together both sides of a target, since max(0, v) = max(0, -v) + v.
         result = weighted([(1, self.largest([zero, opposite], need)), (1, value)])
-        return result._replace(low=0, high=value.high).times(step)
+        return self._variable(result._replace(low=0, high=value.high)).times(step)
 
     def only_if(self, literal: int, value: Sum, need: Need) -> Sum:
         """Give the value when the literal holds, else zero.

@@ -40,8 +40,9 @@ def export(model: Model) -> str:
     proto.objective.offset, proto.objective.scaling_factor = total.constant, float(top.unit)
     for priority, objective in zip(model.priorities[1:], lower, strict=True):
         total = encoder.total(objective)
+        name = f"priority {priority}, in steps of {objective.unit}"
         named = program.integer(total.low, total.high, total.hint)
-        proto.variables[len(program.hints) - 1].name = f"priority {priority}, in {objective.unit}s"
+        proto.variables[len(program.hints) - 1].name = name
         program.linear(weighted([(1, total), (-1, named)]), 0, 0)
     header = _HEADER + (_LEVELS if lower else "")
     if not all(objective.exact for objective in prepared.objectives):

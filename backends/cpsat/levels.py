@@ -34,9 +34,16 @@ class _Level:
 
 
 class Descent:
-    """One search among the allowed options. If it is elastic, legality is its top level."""
+    """One search among the allowed options.
 
-    def __init__(self, prepared: Prepared, search: Search, allowed: Bools, elastic: bool) -> None:
+    If it is `elastic`, legality is its top level. If it is `live`, rosters are scored and reported
+    while the solver runs, and not only after each level.
+    """
+
+    def __init__(
+        self, prepared: Prepared, search: Search, allowed: Bools, *, elastic: bool, live: bool
+    ) -> None:
+        self._live = live
         self._prepared, self._search, self._allowed = prepared, search, allowed
         self._priorities = [_Level(objective) for objective in prepared.objectives]
         self._legality = _Level(prepared.illegality, 0) if elastic else None
@@ -115,13 +122,15 @@ class Descent:
             search = dataclasses.replace(search, work_limit=max(share * self._work, _LEAST_WORK))
         elif share < 1:
             until = time.monotonic() + share * search.remaining()
-        return solver.run(
-            encoder.program,
-            search,
-            enough=lambda: self._best is not None and time.monotonic() > until,
+
+        def enough(found: bool) -> bool:
+            return (found or self._best is not None) and time.monotonic() > until
+
+        def watch(news: solver.Answer) -> None:
             # Which rosters are glimpsed depends on timing, so a repeatable search keeps none.
-            watch=lambda news: self._take(level, encoder, total, news, keep=not repeatable),
-        )
+            self._take(level, encoder, total, news, keep=not repeatable)
+
+        return solver.run(encoder.program, search, enough, watch if self._live else None)
 
     def _take(
         self, level: _Level, encoder: Encoder, total: Sum, answer: solver.Answer, keep: bool

@@ -36,10 +36,12 @@ class _Listener(sat.SolutionCallback):
     def __init__(self) -> None:
         super().__init__()
         self.response: Any = None
+        self.found = False
         self.bound: int | None = None
 
     def OnSolutionCallback(self) -> None:
         self.response = self.Response()  # type: ignore[no-untyped-call]
+        self.found = True
 
     def on_bound(self, bound: float) -> None:
         if math.isfinite(bound):
@@ -53,11 +55,12 @@ class _Listener(sat.SolutionCallback):
 def run(
     program: Program,
     search: Search,
-    enough: Callable[[], bool] = lambda: False,
-    watch: Callable[[Answer], None] = lambda answer: None,
+    enough: Callable[[bool], bool] = lambda found: False,
+    watch: Callable[[Answer], None] | None = None,
 ) -> Answer:
     """Solve until the search ends or `enough` says so, showing `watch` the news now and then.
 
+    `enough` is told whether there is a solution yet.
     `finished` means a proof: that the solution is the best or, without one, that there is none.
     """
     if program.impossible:
@@ -71,8 +74,10 @@ def run(
     with ThreadPoolExecutor(1, "wardplan-cpsat") as pool:
         solving, next_look = pool.submit(solver.solve, program.proto), 0.0
         try:
-            while not wait([solving], _POLL_SECONDS).done and search.remaining() and not enough():
-                if (now := time.monotonic()) >= next_look:
+            while not wait([solving], _POLL_SECONDS).done:
+                if not search.remaining() or enough(listener.found):
+                    break
+                if watch and (now := time.monotonic()) >= next_look:
                     watch(listener.answer())
                     # Scoring a large roster is slow, so it gets a twentieth of the time at most.
                     next_look = now + 20 * (time.monotonic() - now)
