@@ -21,6 +21,9 @@ from wardplan.compiler.arrays import Bools
 _SHARE = 0.6
 """The part of the time or work left that a level may use while lower ones are waiting."""
 
+_WINDING_UP = 0.15
+"""The solver overruns its time on a large program, by up to this part of the building time."""
+
 _LEAST_WORK = 0.001
 
 
@@ -82,14 +85,16 @@ class Descent:
         if self._best and level.least == level.objective.total(base.evaluator):
             level.finished = True
             return
+        began = time.monotonic()
         encoder, total = self._encode(level, base)
+        deadline = self._search.deadline - _WINDING_UP * (time.monotonic() - began)
         level.least = total.low if level.least is None else max(level.least, total.low)
         if self._best and level.least == total.hint:
             level.finished = True
             self._tell()
             return
         waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
-        answer = self._solve(level, encoder, total, _SHARE if waiting else 1.0)
+        answer = self._solve(level, encoder, total, _SHARE if waiting else 1.0, deadline)
         self._take(level, encoder, total, answer, keep=True)
         self._work -= max(answer.work, _LEAST_WORK)
         if not (waiting or answer.finished):
@@ -115,8 +120,10 @@ class Descent:
             encoder.program.suggest_base()
         return encoder, total
 
-    def _solve(self, level: _Level, encoder: Encoder, total: Sum, share: float) -> solver.Answer:
-        search, until = self._search, math.inf
+    def _solve(
+        self, level: _Level, encoder: Encoder, total: Sum, share: float, deadline: float
+    ) -> solver.Answer:
+        search, until = dataclasses.replace(self._search, deadline=deadline), math.inf
         repeatable = search.work_limit is not None
         if repeatable:
             search = dataclasses.replace(search, work_limit=max(share * self._work, _LEAST_WORK))
