@@ -1,0 +1,118 @@
+"""Text to syntax tree. Any text gives a tree or an `InputError`."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import functools
+import unicodedata
+from importlib import resources
+from pathlib import Path
+
+import platformdirs
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from wardplan.dsl import syntax
+from wardplan.dsl.builder import build
+from wardplan.dsl.complaints import complaint, position
+from wardplan.dsl.diagnostics import MOST_SHOWN, InputError, Mistakes, Span, error
+from wardplan.dsl.layout import Layout, MisalignedError, Passage, passages
+
+FILE_BYTES = 500_000
+DECLARATION_CHARACTERS = 50_000
+NESTING = 60
+
+
+def parse_file(path: Path, cited: Span | None = None) -> tuple[syntax.Declaration, ...]:
+    """Read and parse a rule file. `cited` is the line that asked for it."""
+    where = cited or Span(str(path))
+    try:
+        if not path.is_file():
+            raise error(f"there is no rule file {path}", where, help="check its name and folder")
+        with path.open("rb") as file:
+            data = file.read(FILE_BYTES + 1)
+    except (OSError, ValueError) as failure:
+        reason = getattr(failure, "strerror", None) or failure
+        raise error(f"{path} cannot be read: {reason}", where, help="check the file") from None
+    if len(data) > FILE_BYTES:
+        remedy = "keep data in tables, and split the rules with `use`"
+        raise error(f"a rule file holds at most {FILE_BYTES:,} bytes", Span(str(path)), help=remedy)
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return parse(data.decode("utf-16" if utf16 else "utf-8-sig"), str(path))
+    except UnicodeDecodeError as failure:
+        line = Span(str(path), data.count(b"\n", 0, failure.start) + 1)
+        raise error("this file is not UTF-8 text", line, help="save it again as UTF-8") from None
+
+
+def parse(text: str, file: str = "<text>") -> tuple[syntax.Declaration, ...]:
+    """Parse a rule file's text, reporting a mistake in each declaration that has one."""
+    text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    declarations, mistakes = [], Mistakes()
+    for passage in passages(text.replace("\u00a0", " "), file):
+        with mistakes.gathering():
+            declarations.append(_declaration(passage))
+        if len(mistakes.found) >= MOST_SHOWN:
+            break
+    mistakes.stop_if_any()
+    return tuple(declarations)
+
+
+def parse_value(text: str, source: str) -> syntax.Expression:
+    """Parse a parameter's value from the command line. What is no expression is a plain text."""
+    with contextlib.suppress(InputError):
+        match parse(f"parameter value = {text}", source):
+            case [syntax.Parameter(value=value)]:
+                return value
+    return syntax.Name(Span(source, text=text), text, quoted=True)
+
+
+def grammar() -> str:
+    """Give the grammar's text."""
+    return resources.files("wardplan.dsl").joinpath("grammar.lark").read_text("utf-8")
+
+
+@functools.cache
+def _lark() -> Lark:
+    """Building the parse table takes a second, so it is kept in the user's own cache folder."""
+    cache: str | bool = False
+    with contextlib.suppress(OSError):
+        cache = str(platformdirs.user_cache_path("wardplan", ensure_exists=True) / "grammar.lalr")
+    return Lark(grammar(), parser="lalr", postlex=Layout(), propagate_positions=True, cache=cache)
+
+
+def _declaration(passage: Passage) -> syntax.Declaration:
+    if len(passage.text) > DECLARATION_CHARACTERS:
+        headline = f"a declaration holds at most {DECLARATION_CHARACTERS:,} characters"
+        raise error(headline, passage.span(0), help="keep data in tables, or split the rule")
+    try:
+        tree = _lark().parse(passage.text)
+    except UnexpectedInput as failure:
+        raise complaint(failure, passage, _lark(), _reach) from None
+    except MisalignedError as failure:
+        headline = "this line's indentation matches no line above it"
+        remedy = "line it up with the block that it belongs to; a tab counts as 4 spaces"
+        raise error(headline, passage.span(failure.position), help=remedy) from None
+    if _depth(tree) > NESTING:
+        headline = f"this is nested more than {NESTING} deep"
+        raise error(headline, passage.span(0), help="name its parts with `define`")
+    declaration: syntax.Declaration = build(tree, passage)
+    return declaration
+
+
+def _reach(text: str) -> int:
+    try:
+        _lark().parse(text)
+    except UnexpectedInput as failure:
+        return position(failure, text)
+    except MisalignedError as failure:
+        return failure.position
+    return len(text)
+
+
+def _depth(tree: Tree[Token]) -> int:
+    level, depth = [tree], 0
+    while level:
+        level = [child for each in level for child in each.children if isinstance(child, Tree)]
+        depth += 1
+    return depth
