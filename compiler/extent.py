@@ -28,14 +28,15 @@ from wardplan.compiler.model import (
     Side,
 )
 
-_known: WeakKeyDictionary[Quantity | Linear, tuple[Floats, Floats]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Quantity | Linear, dict[int, tuple[Floats, Floats]]] = WeakKeyDictionary()
 
 
 def extent(node: Quantity | Linear, days: int) -> tuple[Floats, Floats]:
     """Give the least and the most of each entry, in a period of so many days."""
-    if node not in _known:
-        _known[node] = _extent(node, days)
-    return _known[node]
+    by_days = _known.setdefault(node, {})
+    if days not in by_days:
+        by_days[days] = _extent(node, days)
+    return by_days[days]
 
 
 def _extent(node: Quantity | Linear, days: int) -> tuple[Floats, Floats]:

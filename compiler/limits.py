@@ -13,4 +13,21 @@ BINDINGS = 5_000_000
 SET_CELLS = 200_000_000
 MODEL_ENTRIES = 30_000_000
 BOXED_CELLS = 500_000_000
+RUNS = 200_000
+RESTS = 200
 STEPS = 200_000
+HISTORY_DAYS = 400
+REST_DAYS = 60
+
+
+class TooManyError(Exception):
+    """A sentence would make a model past one of the limits."""
+
+    def __init__(self, what: str, most: int) -> None:
+        super().__init__(f"more than {most:,} {what}")
+
+
+def allow(count: float, most: int, what: str) -> None:
+    """Refuse work that is past a limit, before any of it is done."""
+    if count > most:
+        raise TooManyError(what, most)

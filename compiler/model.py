@@ -275,7 +275,8 @@ Claim: TypeAlias = Bound | Run | Pattern
 class Binding:
     """What one name of a `for each` stands for in each entry: `labels[index[i]]`.
 
-    Where the name ranges over a table's rows, `lines` has each label's line in `file`.
+    Where the name ranges over a table's rows, `lines` has each label's line in `file`. The rows of
+    a table without ids are not `named`: their labels are their cells.
     """
 
     name: str
@@ -283,6 +284,7 @@ class Binding:
     index: Ints
     file: str | None = None
     lines: tuple[int, ...] = ()
+    named: bool = True
 
 
 @dataclass(frozen=True, eq=False)

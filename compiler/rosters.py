@@ -29,12 +29,18 @@ class Pin:
     row: int
     day: int
     option: int
+    file: str
     line: int
 
 
 def read_roster(path: Path, grid: Grid) -> Cells:
     """Read a roster that has every row and day of the grid, in any order."""
-    reader = _Reader(read_sheet(path), grid)
+    return roster_cells(read_sheet(path), grid)
+
+
+def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
+    """Give the roster that a sheet holds."""
+    reader = _Reader(sheet, grid)
     days, rows = reader.days_of_period(), reader.rows()
     reader.require(days.values(), rows.values())
     options = reader.options(rows, days)
@@ -75,7 +81,7 @@ def read_pins(path: Path, grid: Grid, cited: Span) -> list[Pin]:
     options = reader.options(rows, days)
     reader.stop_if_mistaken()
     return [
-        Pin(row, day, option, reader.sheet.lines[at])
+        Pin(row, day, option, reader.sheet.file, reader.sheet.lines[at])
         for (at, row), taken in zip(rows.items(), options.tolist(), strict=True)
         for (column, day), option in zip(days.items(), taken, strict=True)
         if reader.sheet.rows[at][column]
@@ -157,7 +163,12 @@ class _Reader:
                 self.sheet.header_span(),
                 "use the roster of the days just before the period",
             )
-        return dict(list(days.items())[-limits.DAYS :])
+        if len(days) > limits.HISTORY_DAYS:
+            headline = f"only the last {limits.HISTORY_DAYS} days of the history are read"
+            remedy = "keep older totals in a table's column"
+            span = self.sheet.header_span()
+            self.warnings.append(Diagnostic(headline, (span,), remedy, "warning"))
+        return dict(list(days.items())[-limits.HISTORY_DAYS :])
 
     def rows(self, *, strangers_ignored: bool = False) -> dict[int, int]:
         """Map each of the sheet's rows to the grid's."""

@@ -1,0 +1,60 @@
+"""`balance`: each member has its fair share of the total, rounded either way."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wardplan.compiler.arrays import Ints, full
+from wardplan.compiler.exact import Exact, narrow
+from wardplan.compiler.lowering import conversions, loops
+from wardplan.compiler.lowering.amounts import VOID, Amount
+from wardplan.compiler.lowering.demands import About, Demand, bounded
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.functions import measure
+from wardplan.compiler.lowering.values import Items
+from wardplan.compiler.model import Quotient
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import error
+
+
+def balance(node: syntax.Balance, frame: Frame) -> tuple[Frame, Ints, list[Demand]]:
+    """Give the frame of the members, each one's outer binding, and what is asked of them."""
+    group = loops.group_of(node.rows, frame)
+    owner, subject = loops.members(group, frame)
+    noun = group.table.noun
+    variables = {} if frame.variable(noun) is not None else {noun: subject.value}
+    inner = frame.select(owner).binding(variables, subject)
+    quantity = node.quantity
+    if not isinstance(inner.value(quantity), Amount):
+        quantity = syntax.Worked(node.span, syntax.Work(node.span, quantity, None), None, None)
+    own = measure(quantity, inner)
+    own = replace(own, marks=own.marks & ~VOID)
+    part, whole = _shares(node, inner, owner, frame.size)
+    steps = own.denominator
+    # Dividing by 1 makes the total one node, which all the members then share.
+    total = Amount.node(Quotient(own.add_up(owner, frame.size).whole(steps), full(frame.size, 1)))
+    claim = total.take(owner) * Amount.of(part)
+    least = Amount.node(Quotient(claim.whole(), whole), own.unit, steps)
+    most = Amount.node(Quotient((claim + Amount.of(whole - 1)).whole(), whole), own.unit, steps)
+    who = (
+        subject.value.index
+        if isinstance(subject.value, Items) and group.table is frame.ward.rows
+        else None
+    )
+    return inner, owner, bounded(own, least, most, About(np.arange(len(owner)), who))
+
+
+def _shares(node: syntax.Balance, frame: Frame, owner: Ints, size: int) -> tuple[Ints, Ints]:
+    """Give each member's share as a fraction in its lowest terms."""
+    part = full(len(owner), 1)
+    if node.proportion is not None:
+        weights = conversions.known(measure(node.proportion, frame), node.span, "a proportion")
+        part = narrow(weights.constant.numerators)
+    whole = narrow(Exact(part).add_up(owner, size).numerators)[owner]
+    if (part < 0).any() or (whole == 0).any():
+        remedy = "none may be negative, and at least one must be above zero"
+        raise error("these proportions cannot share out a total", node.span, help=remedy)
+    shared = np.gcd(part, whole)
+    return part // shared, whole // shared

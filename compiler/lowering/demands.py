@@ -1,0 +1,99 @@
+"""What a sentence asks of a roster, before it is known whether that is a rule or a question."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardplan.compiler.arrays import Ints, full
+from wardplan.compiler.exact import narrow
+from wardplan.compiler.lowering.amounts import Amount, Unit, gathered, negation, positive
+from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Shape, Side
+
+
+@dataclass(frozen=True, eq=False)
+class About:
+    """Which binding each entry belongs to and, where the sentence says, who and when it is about."""
+
+    owner: Ints
+    who: Ints | None = None
+    days: tuple[Ints, Ints] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """A family of claims. A breach's amount, divided by `scale`, is in `unit`."""
+
+    claim: Claim
+    about: About
+    marks: Ints
+    unit: str = ""
+    scale: int = 1
+    yes_no: bool = False
+
+
+def bounded(
+    value: Amount,
+    low: Amount | None,
+    high: Amount | None,
+    about: About,
+    unit: str = "",
+    *,
+    yes_no: bool = False,
+) -> list[Demand]:
+    """Ask that a value lies within limits, which may themselves depend on the roster."""
+    size = len(value)
+    if any(limit is not None and limit.terms for limit in (low, high)):
+        zero = Amount.same(0, size)
+        short = [] if low is None else bounded(value - low, zero, None, about, unit, yes_no=yes_no)
+        over = [] if high is None else bounded(value - high, None, zero, about, unit, yes_no=yes_no)
+        return short + over
+    given = [each for each in (value, low, high) if each is not None]
+    scale = math.lcm(*(each.denominator for each in given))
+    claim = Bound(
+        value.whole(scale),
+        full(size, -UNLIMITED) if low is None else narrow(low.constant.over(scale)),
+        full(size, UNLIMITED) if high is None else narrow(high.constant.over(scale)),
+    )
+    if value.unit in (Unit.DURATION, Unit.TIME):
+        unit, scale = "h", scale * 60
+    marks = np.bitwise_or.reduce([each.marks for each in given])
+    return [Demand(claim, about, marks, unit, 1 if yes_no else scale, yes_no)]
+
+
+def true(truth: Amount, about: About) -> list[Demand]:
+    """Ask that something is simply true."""
+    value = truth if truth.witness is None else truth.witness.marked(truth.marks)
+    return bounded(value, Amount.same(1, len(value)), None, about, yes_no=True)
+
+
+def sides(claim: Claim) -> list[Side]:
+    """List the sides on which a claim has a limit."""
+    if isinstance(claim, Pattern):
+        return [claim.side]
+    least = -UNLIMITED if isinstance(claim, Bound) else 0
+    limited = (claim.low > least).any(), (claim.high < UNLIMITED).any()
+    return [side for side, has_limit in zip(Side, limited, strict=True) if has_limit]
+
+
+def all_met(demands: Sequence[Demand], size: int) -> Amount:
+    """Give whether each binding has all that is asked."""
+    missed = [(full(0, 0), Amount.same(0, 0))]
+    for demand in demands:
+        missed.append((demand.about.owner, Amount.same(0, len(demand.claim)).marked(demand.marks)))
+        missed += [
+            (demand.about.owner, _missed(demand.claim, side)) for side in sides(demand.claim)
+        ]
+    return negation(positive(gathered(missed, size)))
+
+
+def _missed(claim: Claim, side: Side) -> Amount:
+    if not isinstance(claim, Bound):
+        return Amount.node(Missed(claim, side, Shape.BREACHES))
+    value = Amount.linear(claim.value)
+    if side is Side.SHORT:
+        return positive(Amount.of(claim.low) - value)
+    return positive(value - Amount.of(claim.high))

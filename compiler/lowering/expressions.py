@@ -1,0 +1,211 @@
+"""An expression's value for all the bindings of a frame at once. This is also the type check."""
+
+from __future__ import annotations
+
+from typing import assert_never
+
+import numpy as np
+
+from wardplan.compiler.arrays import Bools, Ints
+from wardplan.compiler.lowering import conversions, counting, functions, loops, names, operators
+from wardplan.compiler.lowering.amounts import Amount, Unit, conjunction, negation, positive
+from wardplan.compiler.lowering.attributes import attribute, look_up
+from wardplan.compiler.lowering.demands import all_met
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.sentences import demands
+from wardplan.compiler.lowering.tallies import rule_quantity
+from wardplan.compiler.lowering.values import Group, Partial, Value
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import InputError, error, suggest
+
+_UNITS = {"number": Unit.NUMBER, "duration": Unit.DURATION, "time": Unit.TIME}
+
+
+def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
+    """Give an expression's value."""
+    ward = frame.ward
+    match node:
+        case syntax.Number():
+            return Amount.same(node.value, frame.size, _UNITS[node.kind])
+        case syntax.Date():
+            if ward.timeline.period.start is None:
+                remedy = "give the day's number from 1, or give the period dates"
+                raise error("the period has no dates", node.span, help=remedy)
+            return Amount.same(node.value.toordinal(), frame.size, Unit.DAY)
+        case syntax.Name():
+            return names.resolve(node, frame)
+        case syntax.Attribute():
+            return _attribute(node, frame)
+        case syntax.LookUp():
+            return _look_up(node, frame)
+        case syntax.Collection():
+            return _union(node, frame)
+        case syntax.Steps():
+            remedy = "a pattern follows `works`; write a set with braces, as in {Late, Night}"
+            raise error("a list in square brackets does not belong here", node.span, help=remedy)
+        case syntax.Call():
+            return functions.call(node, frame)
+        case syntax.Aggregate():
+            return functions.aggregate(node, frame)
+        case syntax.Minus():
+            return -functions.measure(node.operand, frame)
+        case syntax.Not():
+            return negation(frame.truth(node.operand))
+        case syntax.Arithmetic():
+            left, right = frame.value(node.left), frame.value(node.right)
+            return operators.arithmetic(ward, left, node.operator, right, node.span)
+        case syntax.Comparison():
+            return _comparison(node, frame)
+        case syntax.Logic():
+            return _logic(node, frame)
+        case syntax.Conditional():
+            return _conditional(node, frame)
+        case syntax.Filtered():
+            return loops.filtered(node, frame)
+        case syntax.DayRange():
+            ends = (frame.value(node.first), frame.value(node.last))
+            first, last = (conversions.day_numbers(ward, end, node.span) for end in ends)
+            return Group(ward.timeline.days, ward.timeline.between(first, last))
+        case syntax.Member():
+            return _member(node, frame)
+        case syntax.IsBlank():
+            return Amount.of(~_present(node.operand, frame)[1], Unit.TRUTH)
+        case syntax.Fallback():
+            value, present = _present(node.value, frame)
+            absent = np.flatnonzero(~present)
+            other = frame.select(absent).value(node.otherwise)
+            parts = [(np.flatnonzero(present), value), (absent, other)]
+            return conversions.merged(ward, parts, frame.size, node.span)
+        case syntax.Worked():
+            return counting.worked(node, frame)
+        case syntax.RuleQuantity():
+            return rule_quantity(node, frame)
+        case syntax.Works() | syntax.IsOff() | syntax.Workload() | syntax.Rests() | syntax.Cover():
+            return all_met(demands(node, frame), frame.size)
+        case _:
+            assert_never(node)
+
+
+def _present(node: syntax.Expression, frame: Frame) -> tuple[Value, Bools]:
+    """Give a value where it is not blank, and where that is."""
+    found = frame.partial(node)
+    if isinstance(found, Partial):
+        return found.value, found.present
+    return found, np.ones(frame.size, bool)
+
+
+def _attribute(node: syntax.Attribute, frame: Frame) -> Value | Partial:
+    target = frame.partial(node.target)
+    if not isinstance(target, Partial):
+        return attribute(frame.ward, target, node.name)
+    found = attribute(frame.ward, target.value, node.name)
+    if not isinstance(found, Partial):
+        return Partial(found, target.present, target.complaint)
+    present = target.present.copy()
+    present[target.present] = found.present
+
+    def complaint(entry: int) -> InputError:
+        if not target.present[entry]:
+            return target.complaint(entry)
+        return found.complaint(int(target.present[:entry].sum()))
+
+    return Partial(found.value, present, complaint)
+
+
+def _look_up(node: syntax.LookUp, frame: Frame) -> Partial:
+    name, tables = node.table.text, frame.ward.tables
+    if name not in tables:
+        remedy = suggest(name, tables, conversions.listing(tables))
+        raise error(f"there is no table `{name}`", node.span, help=remedy)
+    return look_up(frame.ward, tables[name], [frame.value(key) for key in node.keys], node.span)
+
+
+def _union(node: syntax.Collection, frame: Frame) -> Group:
+    values = [frame.value(item) for item in node.items]
+    table = conversions.common_table(frame.ward, values, node.span)
+    groups = [conversions.as_group(frame.ward, value, table, node.span) for value in values]
+    recurring = all(group.recurring for group in groups)
+    sets, *rest = [group.sets if recurring else group.members for group in groups]
+    for more in rest:
+        sets = sets.combined(more, np.logical_or)
+    return Group(table, sets, recurring)
+
+
+def _comparison(node: syntax.Comparison, frame: Frame) -> Amount:
+    ward, span = frame.ward, node.span
+    if node.left == node.right and isinstance(node.left, syntax.Name):
+        remedy = f"say whose `{node.left.text}` is meant on one side, as in `request.nurse = nurse`"
+        raise error(f"this compares `{node.left.text}` with itself", span, help=remedy)
+    if node.operator not in ("=", "!="):
+        left, right = frame.value(node.left), frame.value(node.right)
+        return operators.compare(ward, left, node.operator, right, span)
+    left, right, at = _filled(node.left, node.right, frame)
+    same = operators.compare(ward, left, "=", right, span).add_up(at, frame.size)
+    return same if node.operator == "=" else negation(same)
+
+
+def _member(node: syntax.Member, frame: Frame) -> Amount:
+    """Numbers and single days are compared with a range's ends, or with each of a set's."""
+    ward, span, within = frame.ward, node.span, node.collection
+    item, present = _present(node.item, frame)
+    inner = frame.select(np.flatnonzero(present))
+    if isinstance(item, Amount) and isinstance(within, syntax.DayRange):
+        above = operators.compare(ward, item, ">=", inner.value(within.first), span)
+        found = conjunction(
+            above, operators.compare(ward, item, "<=", inner.value(within.last), span)
+        )
+    elif isinstance(item, Amount) and isinstance(within, syntax.Collection):
+        matches = [operators.compare(ward, item, "=", inner.value(e), span) for e in within.items]
+        found = positive(sum(matches[1:], matches[0]))
+    else:
+        found = Amount.of(operators.contains(ward, inner.value(within), item, span), Unit.TRUTH)
+    return found.add_up(np.flatnonzero(present), frame.size)
+
+
+def _filled(
+    one: syntax.Expression, other: syntax.Expression, frame: Frame
+) -> tuple[Value, Value, Ints]:
+    """Give two values where neither is blank, and where that is. A blank equals nothing."""
+    (left, has_left), (right, has_right) = _present(one, frame), _present(other, frame)
+    both = has_left & has_right
+    left, right = (
+        left.take(np.flatnonzero(both[has_left])),
+        right.take(np.flatnonzero(both[has_right])),
+    )
+    return left, right, np.flatnonzero(both)
+
+
+def _logic(node: syntax.Logic, frame: Frame) -> Amount:
+    """Where the data alone settle the left side, the right side is not looked at."""
+    left, both = frame.truth(node.left), node.operator == "and"
+    if not left.fixed:
+        right = frame.truth(node.right)
+        return conjunction(left, right) if both else positive(left + right)
+    unsettled = np.flatnonzero((left.constant.numerators != 0) == both)
+    right = frame.select(unsettled).truth(node.right).add_up(unsettled, frame.size)
+    return right if both else left + right
+
+
+def _conditional(node: syntax.Conditional, frame: Frame) -> Value:
+    """With no `else`, a claim is true and a quantity is zero."""
+    condition = frame.truth(node.condition)
+    yes = no = np.arange(frame.size)
+    if condition.fixed:
+        holds = condition.constant.numerators != 0
+        yes, no = yes[holds], no[~holds]
+    then = frame.select(yes).value(node.then)
+    if node.otherwise is not None:
+        otherwise = frame.select(no).value(node.otherwise)
+    elif isinstance(then, Amount) and then.unit not in (Unit.DAY, Unit.TIME):
+        otherwise = Amount.same(int(then.unit is Unit.TRUTH), len(no), then.unit)
+    else:
+        raise error("this `if` needs an `else`", node.span, help="say what to use otherwise")
+    if condition.fixed:
+        return conversions.merged(frame.ward, [(yes, then), (no, otherwise)], frame.size, node.span)
+    if not isinstance(then, Amount) or not isinstance(otherwise, Amount):
+        remedy = "put the whole sentence under the `if`"
+        raise error("only a quantity or a claim can depend on the roster", node.span, help=remedy)
+    if then.unit is otherwise.unit is Unit.TRUTH:
+        return conjunction(positive(negation(condition) + then), positive(condition + otherwise))
+    then, otherwise = operators.comparable(then, otherwise, node.span)
+    return otherwise + (then - otherwise) * condition

@@ -1,0 +1,182 @@
+"""A frame is all the bindings of a sentence at once. Every name in it is a column."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.exact import TooLargeError
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.values import Group, Items, Partial, Table, Value
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.model import Rule
+from wardplan.compiler.program import Definition, Module, Program
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Diagnostic, Span, error
+
+
+@dataclass(eq=False)
+class Context:
+    """What one compilation shares. The two functions tie the knot of its recursion."""
+
+    program: Program
+    ward: Ward
+    evaluate: Callable[[syntax.Expression, Frame], Value | Partial]
+    rule: Callable[[syntax.Name], Rule]
+    constants: dict[Definition, Value] = field(default_factory=dict)
+    expanding: list[Definition] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    steps: int = 0
+    entries: int = 0
+
+    def step(self) -> None:
+        """Count a piece of work, so that `define`s cannot multiply without end."""
+        self.steps += 1
+        limits.allow(self.steps, limits.STEPS, "steps of working out")
+
+    def grow(self, entries: int) -> None:
+        """Count constraints towards the size of the model."""
+        self.entries += entries
+        limits.allow(self.entries, limits.MODEL_ENTRIES, "constraints in the model")
+
+    def warn(self, headline: str, span: Span, remedy: str) -> None:
+        """Note something that is allowed, but probably not meant."""
+        self.warnings.append(Diagnostic(headline, (span,), remedy, "warning"))
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """The member under test in a `where`, whose columns may be named bare."""
+
+    table: Table
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Binding `i` extends binding `index[i]` of the parent, whose names a `sealed` frame hides."""
+
+    context: Context
+    module: Module
+    size: int = 1
+    parent: Frame | None = None
+    index: Ints | None = None
+    variables: Mapping[str, Value] = field(default_factory=dict)
+    subject: Subject | None = None
+    sealed: bool = False
+
+    @property
+    def ward(self) -> Ward:
+        """The data."""
+        return self.context.ward
+
+    def select(self, index: Ints) -> Frame:
+        """Give the frame of the chosen bindings, which may repeat."""
+        return Frame(self.context, self.module, len(index), self, index)
+
+    def binding(self, variables: Mapping[str, Value], subject: Subject | None = None) -> Frame:
+        """Give the same bindings with more names."""
+        return Frame(self.context, self.module, self.size, self, None, variables, subject)
+
+    def calling(self, module: Module, arguments: Mapping[str, Value]) -> Frame:
+        """Give the frame of a `define`'s body, which sees its own arguments alone."""
+        return Frame(self.context, module, self.size, self, None, arguments, sealed=True)
+
+    def outermost(self, module: Module) -> Frame:
+        """Give the same bindings with the names of the rule itself, outside any `define`."""
+        hidden = any(frame.sealed for frame in self._chain())
+        return replace(
+            self,
+            module=module,
+            parent=self.parent and self.parent.outermost(module),
+            variables={} if hidden else self.variables,
+            sealed=False,
+        )
+
+    def variable(self, name: str) -> Value | None:
+        """Give what a name is bound to."""
+        if name in self.variables:
+            return self.variables[name]
+        found = None if self.sealed or not self.parent else self.parent.variable(name)
+        return None if found is None else self._inherited(found)
+
+    def names(self) -> list[str]:
+        """List the bound names."""
+        return [*self.variables, *([] if self.sealed or not self.parent else self.parent.names())]
+
+    def subjects(self) -> Iterator[Subject]:
+        """Give the members under test, the innermost first."""
+        if self.subject:
+            yield self.subject
+        if self.parent and not self.sealed:
+            for outer in self.parent.subjects():
+                yield Subject(outer.table, self._inherited(outer.value))
+
+    def bound(self) -> list[tuple[str, Value]]:
+        """List what every `for each` around this frame has bound, the outermost first."""
+        outer = self.parent.bound() if self.parent else []
+        own = [] if self.sealed else list(self.variables.items())
+        return [(name, self._inherited(value)) for name, value in outer] + own
+
+    def partial(self, node: syntax.Expression) -> Value | Partial:
+        """Give an expression's value, which may be blank for some bindings."""
+        self.context.step()
+        return self.context.evaluate(node, self)
+
+    def value(self, node: syntax.Expression) -> Value:
+        """Give an expression's value."""
+        found = self.partial(node)
+        if not isinstance(found, Partial):
+            return found
+        if not found.present.all():
+            raise found.complaint(int(np.argmin(found.present)))
+        return found.value
+
+    def amount(self, node: syntax.Expression, unit: Unit | None = None) -> Amount:
+        """Give an expression's value as an amount."""
+        return conversions.as_amount(self.value(node), node.span, unit)
+
+    def truth(self, node: syntax.Expression) -> Amount:
+        """Give whether an expression is true."""
+        return self.amount(node, Unit.TRUTH)
+
+    def whole(self, node: syntax.Expression, what: str) -> Ints:
+        """Give whole numbers that do not depend on the roster."""
+        return conversions.whole_numbers(self.amount(node, Unit.NUMBER), node.span, what)
+
+    def items(self, node: syntax.Expression, table: Table) -> Items:
+        """Give an expression's value as one member of a table."""
+        return conversions.as_items(self.ward, self.value(node), table, node.span)
+
+    def group(self, node: syntax.Expression, table: Table) -> Group:
+        """Give an expression's value as a set of a table's members."""
+        return conversions.as_group(self.ward, self.value(node), table, node.span)
+
+    def _inherited(self, value: Value) -> Value:
+        return value if self.index is None else value.take(self.index)
+
+    def _chain(self) -> Iterator[Frame]:
+        yield self
+        if self.parent:
+            yield from self.parent._chain()
+
+
+@contextmanager
+def within_limits(span: Span) -> Iterator[None]:
+    """Turn the passing of a limit into an error at the line that caused it."""
+    try:
+        yield
+    except (TooLargeError, OverflowError):
+        remedy = "use smaller numbers, or fewer decimal places"
+        raise error("the numbers here grow too large to keep exact", span, help=remedy) from None
+    except limits.TooManyError as failure:
+        remedy = "loop over fewer things, or plan a shorter period"
+        raise error(f"this needs {failure}", span, help=remedy) from None
+    except RecursionError:
+        raise error("this is nested too deeply", span, help="use fewer `define`s in it") from None

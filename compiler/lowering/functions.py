@@ -1,0 +1,188 @@
+"""The built-in functions, and sums and the like over a loop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Sets, distinct
+from wardplan.compiler.lowering import amounts, conversions, loops, names
+from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, greatest, negation, positive
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.operators import numeric
+from wardplan.compiler.lowering.timeline import DAY
+from wardplan.compiler.lowering.values import Group, Value, allow_sets
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import error, suggest
+
+_AGGREGATES = ("count", "sum", "any", "all", "min", "max")
+
+
+def call(node: syntax.Call, frame: Frame) -> Value:
+    """Work out a function, or a `define` with parameters."""
+    name, program = node.function, frame.context.program
+    if definition := program.find(name, frame.module):
+        return names.defined_value(definition, name, node.arguments, frame)
+    if name.text not in _FUNCTIONS:
+        remedy = suggest(name.text, [*_FUNCTIONS, *program.names()], "declare it with `define`")
+        if name.text in _AGGREGATES:
+            remedy = f"give it a loop, as in `{name.text}(... for each nurse)`"
+        raise error(f"there is no function `{name.text}` of this form", name.span, help=remedy)
+    function, form = _FUNCTIONS[name.text]
+    if "..." not in form and len(node.arguments) != form.count(",") + 1:
+        headline = f"`{name.text}` is given the wrong number of values"
+        raise error(headline, node.span, help=f"write it as `{name.text}({form})`")
+    return function(node, frame)
+
+
+def aggregate(node: syntax.Aggregate, frame: Frame) -> Amount:
+    """Work out `sum(... for each ...)` or one of its kin."""
+    function = node.function.text
+    if function not in _AGGREGATES:
+        remedy = suggest(function, _AGGREGATES, conversions.listing(_AGGREGATES))
+        raise error(f"`{function}` does not take a `for each`", node.function.span, help=remedy)
+    inner = loops.expand(node.loop, frame)
+    body = _body(function, node.body, inner.frame)
+    keep = np.flatnonzero(body.marks & VOID == 0)
+    (_, owner, guard), body = inner.select(keep), body.take(keep)
+    if function in ("min", "max"):
+        if guard is not None and guard.terms:
+            remedy = "use `if ... then ... else ...` inside it instead"
+            raise error(f"this `{function}` cannot filter on the roster", node.span, help=remedy)
+        if len(np.unique(owner)) < frame.size:
+            remedy = "make sure that the loop has a member, with `if count(...) > 0`"
+            raise error(f"this asks for the `{function}` of nothing", node.span, help=remedy)
+        sign = 1 if function == "max" else -1
+        return amounts.largest(body * sign, owner, frame.size) * sign
+    if guard is not None:
+        body = body * guard if function == "sum" else amounts.conjunction(guard, body)
+    total = body.add_up(owner, frame.size)
+    if function in ("any", "all"):
+        return positive(total) if function == "any" else negation(positive(total))
+    return total if function == "sum" else total.called(Unit.NUMBER)
+
+
+def _body(function: str, node: syntax.Expression, frame: Frame) -> Amount:
+    if function in ("any", "all"):
+        return frame.truth(node) if function == "any" else negation(frame.truth(node))
+    value = frame.value(node)
+    if function == "count":
+        thing = not isinstance(value, Amount) or value.unit is Unit.DAY
+        if thing:
+            return Amount.same(1, frame.size, Unit.TRUTH)
+        return conversions.as_amount(value, node.span, Unit.TRUTH)
+    return _measure(node, value) if function == "sum" else numeric(value, node.span)
+
+
+def _measure(node: syntax.Expression, value: Value) -> Amount:
+    amount = numeric(value, node.span)
+    if amount.unit not in (Unit.NUMBER, Unit.DURATION):
+        raise conversions.mismatch(amount, "a number or a duration", node.span)
+    return amount
+
+
+def measure(node: syntax.Expression, frame: Frame) -> Amount:
+    """Give a number or a duration."""
+    return _measure(node, frame.value(node))
+
+
+def in_hours(amount: Amount) -> Amount:
+    """Give a duration as its number of hours, and a number as it is."""
+    hours = amount * Fraction(1, 60) if amount.unit is Unit.DURATION else amount
+    return hours.called(Unit.NUMBER)
+
+
+def _abs(node: syntax.Call, frame: Frame) -> Amount:
+    value = measure(node.arguments[0], frame)
+    return greatest(value, -value)
+
+
+def _square(node: syntax.Call, frame: Frame) -> Amount:
+    value = in_hours(measure(node.arguments[0], frame))
+    return value * value
+
+
+def _extreme(node: syntax.Call, frame: Frame) -> Amount:
+    sign = 1 if node.function.text == "max" else -1
+    first = numeric(frame.value(node.arguments[0]), node.span)
+    rest = [frame.amount(each, first.unit) for each in node.arguments[1:]]
+    return greatest(*(each * sign for each in (first, *rest))) * sign
+
+
+def _round(node: syntax.Call, frame: Frame) -> Amount:
+    sign = 1 if node.function.text == "round_down" else -1
+    value = measure(node.arguments[0], frame)
+    whole = amounts.rounded_down(in_hours(value) * sign) * sign
+    return (whole * 60).called(value.unit) if value.unit is Unit.DURATION else whole
+
+
+def _count(node: syntax.Call, frame: Frame) -> Amount:
+    group = conversions.as_set(frame.ward, frame.value(node.arguments[0]), node.span)
+    if group.table is frame.ward.timeline.days:
+        if group.members.table[:, [0, -1]].any(axis=1)[group.members.index].any():
+            headline = f"these days reach more than {limits.HISTORY_DAYS} days from the period"
+            raise error(headline, node.span, help="subtract one date from the other instead")
+    return Amount.of(group.members.sizes)
+
+
+def _curve(node: syntax.Call, frame: Frame) -> Amount:
+    """The listed values at 0, 1, 2 and so on, joined by straight lines; the last line goes on."""
+    along, points = in_hours(measure(node.arguments[0], frame)), node.arguments[1]
+    if not isinstance(points, syntax.Steps) or len(points.items) < 2:
+        remedy = "write it as `curve(nights, [0, 1, 3, 6])`"
+        raise error("a curve needs a list of at least two values", points.span, help=remedy)
+    heights = [frame.amount(each, Unit.NUMBER) for each in points.items]
+    zero = Amount.same(0, frame.size)
+    total, slope = heights[0], zero
+    for at, (here, there) in enumerate(pairwise(heights)):
+        total += greatest(along - at, zero) * (there - here - slope)
+        slope = there - here
+    return total
+
+
+def _every(node: syntax.Call, frame: Frame) -> Group:
+    """Every so many days, both before and after a given one."""
+    step, timeline = frame.whole(node.arguments[0], "the gap in days"), frame.ward.timeline
+    if (step < 1).any():
+        raise error("the gap is at least 1 day", node.span, help="write 14 for every second week")
+    start = conversions.day_numbers(frame.ward, frame.value(node.arguments[1]), node.span)
+    at, index = distinct(step, start % step)
+    allow_sets(len(at), len(timeline.day))
+    table = (timeline.day - start[at, None]) % step[at, None] == 0
+    return Group(timeline.days, Sets(table, index), recurring=True)
+
+
+def _overlap(node: syntax.Call, frame: Frame) -> Amount:
+    """How much of a shift lies between two times on the clock, on whichever day."""
+    catalogue = frame.ward.catalogue
+    options = frame.group(node.arguments[0], catalogue.table).members
+    option = options.ends()[0]
+    if not catalogue.clocked[option].all():
+        raise error("this needs a shift with clock times", node.span, help="give every shift times")
+    start, end = (times[option] for times in catalogue.clock)
+    first, last = (
+        conversions.whole_numbers(frame.amount(each, Unit.TIME), each.span, "a time in minutes")
+        for each in node.arguments[1:]
+    )
+    last = np.where(last > first, last, last + DAY)
+    shared = [np.minimum(end, last + by) - np.maximum(start, first + by) for by in _NEARBY_DAYS]
+    return Amount.of(np.maximum(shared, 0).sum(axis=0), Unit.DURATION)
+
+
+_NEARBY_DAYS = (-2 * DAY, -DAY, 0, DAY)
+_FUNCTIONS: dict[str, tuple[Callable[[syntax.Call, Frame], Value], str]] = {
+    "abs": (_abs, "quantity"),
+    "square": (_square, "quantity"),
+    "min": (_extreme, "one, another, ..."),
+    "max": (_extreme, "one, another, ..."),
+    "round_down": (_round, "quantity"),
+    "round_up": (_round, "quantity"),
+    "count": (_count, "set"),
+    "curve": (_curve, "quantity, [values]"),
+    "every": (_every, "days, date"),
+    "overlap": (_overlap, "shift, from, to"),
+}

@@ -1,0 +1,141 @@
+"""`for each` and `where`: how a frame grows and shrinks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints, distinct, full
+from wardplan.compiler.lowering import conversions, names
+from wardplan.compiler.lowering.amounts import VOID, Amount, conjunction
+from wardplan.compiler.lowering.frames import Frame, Subject
+from wardplan.compiler.lowering.timeline import MARGIN
+from wardplan.compiler.lowering.values import Group, Items, collected, plurals
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import error, suggest
+
+
+class Expansion(NamedTuple):
+    """A frame, the outer binding of each of its bindings, and when each applies."""
+
+    frame: Frame
+    owner: Ints
+    guard: Amount | None = None
+
+    def select(self, entries: Ints) -> Expansion:
+        """Keep the chosen bindings."""
+        guard = None if self.guard is None else self.guard.take(entries)
+        return Expansion(self.frame.select(entries), self.owner[entries], guard)
+
+    def where(self, truth: Amount) -> Expansion:
+        """Drop the bindings for which something is surely false, and guard the rest by it."""
+        possible = truth.varies | (truth.constant.numerators != 0)
+        keep = np.flatnonzero(possible & (truth.marks & VOID == 0))
+        kept = self.select(keep)
+        if truth.fixed:
+            return kept
+        return kept._replace(guard=conjunction(kept.guard, truth.take(keep)))
+
+
+def expand(loop: syntax.Loop, frame: Frame) -> Expansion:
+    """Give one binding for each combination of a loop's members."""
+    owner, tables = np.arange(frame.size), []
+    for binder in loop.binders:
+        group = _range(binder, frame)
+        at, subject = members(group, frame)
+        frame, owner = frame.select(at).binding({binder.name.text: subject.value}), owner[at]
+        tables.append((binder.name.text, group.table))
+    if loop.condition is None:
+        return Expansion(frame, owner)
+    tested = frame
+    for name, table in tables:
+        tested = tested.binding({}, Subject(table, frame.value(syntax.Name(loop.span, name))))
+    _, keep, guard = _sifted(loop.condition, tested)
+    return Expansion(frame.select(keep), owner[keep], guard)
+
+
+def members(group: Group, frame: Frame) -> tuple[Ints, Subject]:
+    """List each binding's members: the binding, and the member."""
+    limits.allow(group.members.sizes.sum(), limits.BINDINGS, "combinations")
+    owner, member = group.members.pairs()
+    timeline = frame.ward.timeline
+    if group.table is not timeline.days:
+        return owner, Subject(group.table, Items(group.table, member))
+    real = (member > 0) & (member < len(timeline.day) - 1)
+    return owner[real], Subject(group.table, timeline.amount(member[real] - MARGIN))
+
+
+def group_of(node: syntax.Expression, frame: Frame) -> Group:
+    """Give a set, where a singular word such as `nurse` stands for all of them."""
+    found = names.collection(node, frame) if isinstance(node, syntax.Name) else None
+    return conversions.as_set(frame.ward, frame.value(node) if found is None else found, node.span)
+
+
+def filtered(node: syntax.Filtered, frame: Frame) -> Group:
+    """Give the members of a set that pass a test. Bindings that must agree are tested once."""
+    first, index = distinct(full(frame.size, 0), *_keys(node, frame))
+    frame = frame.select(first)
+    group = group_of(node.collection, frame)
+    owner, subject = members(group, frame)
+    _, keep, guard = _sifted(node.condition, frame.select(owner).binding({}, subject))
+    if guard is not None and guard.terms:
+        remedy = "count them with `count(... for each ...)` instead"
+        raise error("this set cannot depend on the roster", node.condition.span, help=remedy)
+    if isinstance(subject.value, Items):
+        member = subject.value.index
+    else:
+        member = conversions.day_numbers(frame.ward, subject.value, node.span) + MARGIN
+    sets = collected(owner[keep], member[keep], frame.size, len(group.table))
+    return Group(group.table, sets.take(index))
+
+
+def _range(binder: syntax.Binder, frame: Frame) -> Group:
+    name = binder.name
+    if frame.variable(name.text) is not None:
+        remedy = f"give this one another name, as in `for each other in {name.text}s`"
+        raise error(f"`{name.text}` already stands for something here", name.span, help=remedy)
+    if binder.collection is not None:
+        value = frame.value(binder.collection)
+    elif (found := names.collection(name, frame)) is not None:
+        value = found
+    else:
+        tables = [*frame.ward.tables, "days", "weeks", "weekends"]
+        near = suggest(name.text + "s", tables).replace("`", f"`for each {name.text} in ", 1)
+        remedy = near or f"say where they come from, as in `for each {name.text} in some_table`"
+        raise error(f"there is no table of `{name.text}s`", name.span, help=remedy)
+    return conversions.as_set(frame.ward, value, binder.span)
+
+
+def _sifted(condition: syntax.Expression, frame: Frame) -> Expansion:
+    sifted = Expansion(frame, np.arange(frame.size))
+    by_roster = False
+    for part in _conjuncts(condition):
+        truth = sifted.frame.truth(part)
+        by_roster |= not truth.fixed
+        sifted = sifted.where(truth)
+    if frame.size and not sifted.frame.size and not by_roster:
+        headline = f"nothing matches the filter `{condition.span.text}`"
+        frame.context.warn(headline, condition.span, "check it against the table, or remove it")
+    return sifted
+
+
+def _conjuncts(node: syntax.Expression) -> Iterator[syntax.Expression]:
+    if isinstance(node, syntax.Logic) and node.operator == "and":
+        yield from _conjuncts(node.left)
+        yield from _conjuncts(node.right)
+    else:
+        yield node
+
+
+def _keys(node: syntax.Node, frame: Frame) -> Iterator[Ints]:
+    """Give columns that between them decide an expression's value."""
+    words = {each.text for each in node.walk() if isinstance(each, syntax.Name)}
+    values = [frame.variable(form) for word in words for form in plurals(word)]
+    for value in [*values, *(subject.value for subject in frame.subjects())]:
+        if isinstance(value, Amount):
+            yield value.constant.numerators if value.fixed else np.arange(frame.size)
+        elif value is not None:
+            yield value.index if isinstance(value, Items) else value.sets.index

@@ -1,0 +1,166 @@
+"""What a name means. In order: a variable, a column under test, a define, a table, an id."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Sets, full
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.attributes import attribute, attribute_names
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.timeline import WEEKDAY
+from wardplan.compiler.lowering.values import Group, Partial, Table, Value, literal, plurals
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.program import Definition
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import InputError, error, suggest
+
+_BUILT_IN = ("days", "period", "weekdays", "weeks", "weekends", "months", "people", "any", "off")
+
+
+def resolve(name: syntax.Name, frame: Frame) -> Value | Partial:
+    """Give the value of a name."""
+    text = name.text
+    if name.quoted:
+        return literal(text, frame.size)
+    if (value := frame.variable(text)) is not None:
+        return value
+    for subject in frame.subjects():
+        if text in attribute_names(frame.ward, subject.table):
+            return attribute(frame.ward, subject.value, name)
+        if text != subject.table.name and _is_one_of(frame.ward, text, subject.table.name):
+            return subject.value
+    if (value := _global(name, frame)) is not None:
+        return value
+    if any(text in table.positions for table in _labelled(frame.ward)):
+        return literal(text, frame.size)
+    raise unknown(name, frame)
+
+
+def collection(name: syntax.Name, frame: Frame) -> Value | None:
+    """Give the set that a singular word, such as `nurse`, is one of."""
+    for plural in () if name.quoted else plurals(name.text):
+        found = frame.variable(plural)
+        if found is None:
+            found = _global(syntax.Name(name.span, plural), frame)
+        if isinstance(found, Group):
+            return found
+    return None
+
+
+def unknown(name: syntax.Name, frame: Frame) -> InputError:
+    """Make the error for a name that means nothing."""
+    ward = frame.ward
+    known = [*frame.names(), *frame.context.program.names(), *ward.tables, *_BUILT_IN]
+    known += [each for s in frame.subjects() for each in attribute_names(ward, s.table)]
+    known += [label for table in _labelled(ward) for label in table.labels[:2000]]
+    remedy = suggest(name.text, known, "declare it with `define` or `parameter`")
+    owners = [
+        f"{variable}.{name.text}"
+        for variable in frame.names()
+        if name.text in getattr(getattr(frame.variable(variable), "table", None), "columns", ())
+    ]
+    if ward.early:
+        remedy = suggest(name.text, known, "put it in quotes; tables can be used only in rules")
+    elif owners:
+        remedy = f"did you mean `{owners[0]}`?"
+    elif any(plural in (*ward.tables, *_BUILT_IN) for plural in plurals(name.text)):
+        remedy = f"put `for each {name.text}:` before it"
+    return error(f"nothing here is called `{name.text}`", name.span, help=remedy)
+
+
+@contextmanager
+def expanded(
+    definition: Definition,
+    name: syntax.Name,
+    arguments: tuple[syntax.Expression, ...],
+    frame: Frame,
+) -> Iterator[Frame]:
+    """Give the frame in which to work out a `define`'s body."""
+    wanted, stack = definition.parameters, frame.context.expanding
+    if len(arguments) != len(wanted):
+        form = f"{name.text}({', '.join(wanted)})" if wanted else name.text
+        headline = f"`{name.text}` takes {len(wanted)} values, but is given {len(arguments)}"
+        raise error(headline, name.span, definition.span, help=f"write it as `{form}`")
+    values = {each: frame.value(node) for each, node in zip(wanted, arguments, strict=True)}
+    if definition in stack:
+        headline = f"`{name.text}` is defined in terms of itself"
+        raise error(headline, definition.span, help="write it out without its own name")
+    limits.allow(len(stack) + 1, limits.DEFINE_DEPTH, "`define`s inside one another")
+    stack.append(definition)
+    try:
+        yield frame.calling(definition.module, values)
+    finally:
+        stack.pop()
+
+
+def defined_value(
+    definition: Definition,
+    name: syntax.Name,
+    arguments: tuple[syntax.Expression, ...],
+    frame: Frame,
+) -> Value:
+    """Give the value of a `define` or a parameter. One without arguments is worked out once."""
+    body, constants = definition.body, frame.context.constants
+    if isinstance(body, tuple):
+        remedy = "put it on a line of its own, or define it with `=`"
+        headline = f"`{name.text}` is a piece of a rule, and has no value"
+        raise error(headline, name.span, definition.span, help=remedy)
+    if arguments or definition.parameters:
+        with expanded(definition, name, arguments, frame) as inner:
+            return inner.value(body)
+    if definition not in constants:
+        with expanded(definition, name, (), Frame(frame.context, frame.module)) as inner:
+            constants[definition] = inner.value(body)
+    return constants[definition].take(full(frame.size, 0))
+
+
+def _global(name: syntax.Name, frame: Frame) -> Value | None:
+    if definition := frame.context.program.find(name, frame.module):
+        return defined_value(definition, name, (), frame)
+    if name.text in frame.ward.tables:
+        return frame.ward.tables[name.text].everything(frame.size)
+    return _built_in(name, frame.ward, frame.size)
+
+
+def _built_in(name: syntax.Name, ward: Ward, size: int) -> Value | None:
+    timeline, catalogue = ward.timeline, ward.catalogue
+    match name.text:
+        case "yes" | "no":
+            return Amount.of(np.full(size, name.text == "yes"), Unit.TRUTH)
+        case word if ward.early and word in _BUILT_IN:
+            remedy = "write the value itself, or a parameter"
+            raise error(f"`{word}` can be used only in rules", name.span, help=remedy)
+        case "any" | "off":
+            works = catalogue.works == (name.text == "any")
+            return Group(catalogue.table, Sets.same(works, size))
+        case "people":
+            return ward.rows.everything(size)
+        case "days":
+            return timeline.days.everything(size)
+        case "period":
+            return Group(timeline.days, Sets.same(timeline.inside, size))
+        case "weekdays":
+            return Group(timeline.days, Sets.same(~timeline.at_weekend, size), recurring=True)
+        case "weeks":
+            return timeline.weeks.everything(size)
+        case "weekends":
+            return timeline.weekends.everything(size)
+        case "months" if timeline.period.start is None:
+            remedy = "give the period dates, as in `period 2027-01-04 to 2027-01-31`"
+            raise error("a period without dates has no months", name.span, help=remedy)
+        case "months":
+            return timeline.months.everything(size)
+    return None
+
+
+def _is_one_of(ward: Ward, word: str, table: str) -> bool:
+    return table in plurals(word) or (word == "person" and table == ward.rows.name)
+
+
+def _labelled(ward: Ward) -> list[Table]:
+    return [ward.catalogue.table, WEEKDAY, *ward.tables.values(), *ward.texts]

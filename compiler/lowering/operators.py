@@ -1,0 +1,107 @@
+"""Arithmetic, comparison and membership, with the checks on units."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wardplan.compiler.arrays import Bools, Sets
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit, negation, positive
+from wardplan.compiler.lowering.values import Group, Items, Value, described
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.dsl.diagnostics import Span, error
+
+_N, _H, _T, _D = Unit.NUMBER, Unit.DURATION, Unit.TIME, Unit.DAY
+_RESULTS = {
+    "+": {(_N, _N): _N, (_H, _H): _H, (_T, _H): _T, (_H, _T): _T, (_D, _N): _D, (_N, _D): _D},
+    "-": {(_N, _N): _N, (_H, _H): _H, (_T, _H): _T, (_T, _T): _H, (_D, _N): _D, (_D, _D): _N},
+    "*": {(_N, _N): _N, (_N, _H): _H, (_H, _N): _H},
+    "/": {(_N, _N): _N, (_H, _N): _H, (_H, _H): _N},
+}
+_UNITS_HELP = "a duration has a unit, as in 8h; divide one by 1h to get a plain number"
+
+
+def arithmetic(ward: Ward, left: Value, operator: str, right: Value, span: Span) -> Value:
+    """Work out `+`, `-`, `*`, `/` or `except`. Between options, `/` means both at once."""
+    if operator == "except":
+        table = conversions.common_table(ward, [left, right], span)
+        whole, part = (conversions.as_group(ward, side, table, span) for side in (left, right))
+        return Group(table, whole.sets.combined(part.sets, np.greater), whole.recurring)
+    if operator == "/" and not isinstance(left, Amount) and not isinstance(right, Amount):
+        table = ward.catalogue.table
+        one, other = (conversions.as_group(ward, side, table, span) for side in (left, right))
+        return Group(table, one.sets.combined(other.sets, np.logical_and))
+    a, b = (numeric(side, span) for side in (left, right))
+    unit = _RESULTS[operator].get((a.unit, b.unit))
+    if unit is None:
+        headline = f"{a.unit.value} {operator} {b.unit.value} has no meaning"
+        raise error(headline, span, help=_UNITS_HELP)
+    if operator == "/":
+        if not conversions.known(b, span, "a divisor").constant.numerators.all():
+            raise error("this divides by zero", span, help="leave those out with `where` or `if`")
+        b = Amount.of(b.constant.inverse()).marked(b.marks)
+    return (a + b if operator == "+" else a - b if operator == "-" else a * b).called(unit)
+
+
+def numeric(value: Value, span: Span) -> Amount:
+    """Give a value as an amount in which a yes is 1."""
+    amount = conversions.as_amount(value, span)
+    return amount.called(Unit.NUMBER) if amount.unit is Unit.TRUTH else amount
+
+
+def comparable(left: Value, right: Value, span: Span) -> tuple[Amount, Amount]:
+    """Give two amounts of one unit."""
+    a, b = numeric(left, span), numeric(right, span)
+    if a.unit is not b.unit:
+        remedy = "use `day.number` for a day's number" if _D in (a.unit, b.unit) else _UNITS_HELP
+        raise error(f"{a.unit.value} cannot be compared with {b.unit.value}", span, help=remedy)
+    return a, b
+
+
+def compare(ward: Ward, left: Value, operator: str, right: Value, span: Span) -> Amount:
+    """Give whether a comparison is true."""
+    if operator == "!=":
+        return negation(compare(ward, left, "=", right, span))
+    if operator == "=" and not (isinstance(left, Amount) and isinstance(right, Amount)):
+        return Amount.of(_same(ward, left, right, span), Unit.TRUTH)
+    a, b = comparable(left, right, span)
+    excess = a - b if operator in (">", "<=", "=") else b - a
+    if operator == "=":
+        return negation(positive(positive(excess) + positive(-excess)))
+    return positive(excess) if operator in ("<", ">") else negation(positive(excess))
+
+
+def contains(ward: Ward, collection: Value, item: Value, span: Span) -> Bools:
+    """Give whether something is in a set or, if it is several things, whether they all are."""
+    _refuse_numbers(collection, item, span)
+    table = conversions.common_table(ward, [collection, item], span)
+    whole, part = (conversions.as_group(ward, side, table, span) for side in (collection, item))
+    return _empty(part.members.combined(whole.sets, np.greater))
+
+
+def _same(ward: Ward, left: Value, right: Value, span: Span) -> Bools:
+    _refuse_numbers(left, right, span)
+    table = conversions.common_table(ward, [left, right], span)
+    sides = left, right
+    if all(isinstance(s, Items) and (s.table is table or s.table.text) for s in sides):
+        one, other = (conversions.as_items(ward, side, table, span).index for side in sides)
+        same: Bools = one == other
+        return same
+    a, b = (conversions.as_group(ward, side, table, span) for side in sides)
+    if isinstance(left, Group) and isinstance(right, Group):
+        return _empty(a.members.combined(b.members, np.not_equal))
+    return ~_empty(a.sets.combined(b.sets, np.logical_and))
+
+
+def _refuse_numbers(left: Value, right: Value, span: Span) -> None:
+    """Keep a number from passing for a day's number, when the other side is no set of days."""
+    for one, other in ((left, right), (right, left)):
+        if isinstance(one, Amount) and one.unit is not _D and not isinstance(other, Amount):
+            remedy = 'put an id in quotes, as in "7", or declare the column as a number'
+            if other.table.current is None:
+                raise conversions.mismatch(one, described(other), span, remedy)
+
+
+def _empty(sets: Sets) -> Bools:
+    empty: Bools = ~sets.table.any(axis=1)[sets.index]
+    return empty

@@ -1,0 +1,102 @@
+"""Rest in hours, lowered to forbidden patterns: a shift, some days off, a shift too soon."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Bools, Ints, Sets, distinct, full
+from wardplan.compiler.exact import narrow
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Unit
+from wardplan.compiler.lowering.counting import options_of, unit_of
+from wardplan.compiler.lowering.demands import About, Demand
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.timeline import DAY, MARGIN
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.model import Pattern, Side
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import error
+
+
+class _TooSoon(NamedTuple):
+    """One of `later` follows one of `earlier` by `minutes`, where it falls on one of `days`."""
+
+    earlier: Bools
+    later: Bools
+    days: Bools
+    minutes: int
+
+
+def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
+    """Lower a rest between any two shifts, or after a run of some of them."""
+    ward, catalogue = frame.ward, frame.ward.catalogue
+    least = conversions.known(frame.amount(node.least, Unit.DURATION), node.span, "a rest").constant
+    if (untimed := catalogue.works & ~catalogue.clocked).any():
+        name = catalogue.options[untimed.argmax()].name
+        remedy = f"give it times, as in `shift {name} 07:00-15:30`"
+        raise error(f"rest cannot be measured, as `{name}` has no times", node.span, help=remedy)
+    if node.after and unit_of(node.after, frame) in ("hours", "weekends"):
+        raise error("a run is counted in shifts or days", node.span, help="remove the unit")
+    after = options_of(node.after.options if node.after else None, frame)
+    if after.table[np.unique(after.index)][:, ~catalogue.works].any():
+        raise error("rest is measured after work", node.span, help="name only shifts after `after`")
+    times = full(len(who), 1) if node.times is None else frame.whole(node.times, "a run's length")
+    longest = max(least.floats().max(initial=0) / DAY, times.max(initial=0))
+    limits.allow(longest, limits.REST_DAYS, "days in a rest, or in the run before it")
+    first, kind = distinct(narrow(least.numerators), after.index, times)
+    limits.allow(len(first), limits.RESTS, "different rests")
+    found = []
+    for number, at in enumerate(first):
+        owner = np.flatnonzero(kind == number)
+        run = after.mask(at) if node.after else None
+        found += rest_patterns(ward, About(owner, who[owner]), least[at], run, max(times[at], 1))
+    return found
+
+
+def rest_patterns(
+    ward: Ward, about: About, least: Fraction, run: Bools | None = None, times: int = 1
+) -> list[Demand]:
+    """Ask for `least` minutes after each shift or, given a `run`, after so many of it have ended."""
+    catalogue, found = ward.catalogue, []
+    timed = catalogue.works & catalogue.clocked
+    assert about.who is not None
+    for gap in range(1, int(least // DAY) + 4):
+        later = timed & ~run if run is not None and gap == 1 else timed
+        cases = list(_too_soon(ward, timed if run is None else run, later, gap, least))
+        if not cases:
+            continue
+        size = len(about.owner) * len(cases)
+        limits.allow(size * ward.grid.period.days, limits.BOXED_CELLS, "cells")
+        entry, case = np.divmod(np.arange(size), len(cases))
+        earlier, following, days = (
+            Sets.of(np.array([each[part] for each in cases])).take(case) for part in range(3)
+        )
+        lead = [] if run is None else [Sets.same(run, size)] * (times - 1)
+        between = [Sets.same(~catalogue.works, size)] * (gap - 1)
+        short = narrow(np.array([int((least - c.minutes) * least.denominator) for c in cases]))
+        who = about.who[entry]
+        claim = Pattern(who, (*lead, earlier, *between, following), days, short[case], Side.SHORT)
+        place = About(about.owner[entry], who)
+        found.append(Demand(claim, place, full(size, 0), "h", 60 * least.denominator))
+    return found
+
+
+def _too_soon(
+    ward: Ward, earlier: Bools, later: Bools, gap: int, least: Fraction
+) -> Iterator[_TooSoon]:
+    starts, ends = ward.catalogue.clock
+    begins, finishes = ward.instants
+    places = MARGIN + np.arange(ward.grid.period.days)
+    for end in np.unique(ends[earlier]):
+        ending = earlier & (ends == end)
+        for start in np.unique(starts[later]):
+            starting = later & (starts == start)
+            rest = begins[places, starting.argmax()] - finishes[places - gap, ending.argmax()]
+            for minutes in np.unique(rest[rest < math.ceil(least)]).tolist():
+                yield _TooSoon(ending, starting, rest == minutes, minutes)

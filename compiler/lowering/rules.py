@@ -1,0 +1,132 @@
+"""All of a program's rules and measures, and the rules that hold without being written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from wardplan.compiler.arrays import Sets, full
+from wardplan.compiler.lowering import loops
+from wardplan.compiler.lowering.amounts import VOID, Unit
+from wardplan.compiler.lowering.counting import boxed, own_rows
+from wardplan.compiler.lowering.demands import About
+from wardplan.compiler.lowering.expressions import evaluate
+from wardplan.compiler.lowering.frames import Context, Frame, within_limits
+from wardplan.compiler.lowering.functions import measure
+from wardplan.compiler.lowering.origins import origin
+from wardplan.compiler.lowering.rests import rest_patterns
+from wardplan.compiler.lowering.statements import lower_rule
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.model import (
+    UNLIMITED,
+    Binding,
+    Bound,
+    Constraint,
+    Measure,
+    Model,
+    Origin,
+    Rule,
+)
+from wardplan.compiler.program import Module, Program
+from wardplan.compiler.rosters import Pin
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import InputError, Mistakes, Span, error, suggest
+
+NO_OVERLAP = "No overlapping shifts"
+PINNED = "Pinned cells"
+
+
+class Lowering:
+    """Lowers each rule once, and on demand where another counts its breaches."""
+
+    def __init__(self, program: Program, ward: Ward) -> None:
+        self.context = Context(program, ward, evaluate, self.rule)
+        self._done: dict[str, Rule | InputError | None] = {}
+
+    def frame(self, module: Module) -> Frame:
+        """Give the frame of a file's top level, which has one binding and no variables."""
+        return Frame(self.context, module)
+
+    def rule(self, name: syntax.Name) -> Rule:
+        """Give the rule of this name."""
+        texts = {} if self.context.ward.early else self.context.program.rules
+        if name.text not in texts:
+            remedy = suggest(name.text, texts, "name a rule of this file, or of one that it uses")
+            raise error(f'there is no rule "{name.text}"', name.span, help=remedy)
+        if name.text not in self._done:
+            self._done[name.text] = None
+            text = texts[name.text]
+            try:
+                self._done[name.text] = lower_rule(text, self.frame(text.module))
+            except InputError as mistake:
+                self._done[name.text] = mistake
+        found = self._done[name.text]
+        if found is None:
+            remedy = "move this line into a rule of its own"
+            raise error(f'"{name.text}" depends on its own breaches', name.span, help=remedy)
+        if isinstance(found, InputError):
+            raise found
+        return found
+
+    def model(self, pins: Sequence[tuple[Span, list[Pin]]]) -> Model:
+        """Lower everything, reporting all the mistakes at once."""
+        program, mistakes = self.context.program, Mistakes()
+        rules, measures = [], []
+        for name, text in program.rules.items():
+            with mistakes.gathering():
+                if name in (NO_OVERLAP, PINNED):
+                    raise error(f'"{name}" is built in', text.span, help="choose another name")
+                rules.append(self.rule(syntax.Name(text.span, name)))
+        for node, module in program.declared(syntax.Measure):
+            with mistakes.gathering(), within_limits(node.span):
+                measures.append(_measure(node, self.frame(module)))
+        span = program.declared(syntax.Assign)[0][0].span
+        with mistakes.gathering(), within_limits(span):
+            rules += _no_overlap(self.frame(program.root), span)
+        mistakes.stop_if_any()
+        ward = self.context.ward
+        if pins:
+            constraints = tuple(_pinned(ward, file, cells) for file, cells in pins if cells)
+            rules.append(Rule(PINNED, pins[0][0], True, 1, constraints))
+        for definition in program.unused():
+            headline = f"`{definition.name}` is never used"
+            self.context.warn(headline, definition.span, "use it in a rule, or remove it")
+        warnings = tuple(dict.fromkeys(self.context.warnings))
+        return Model(ward.grid, tuple(rules), tuple(measures), warnings)
+
+
+def _measure(node: syntax.Measure, frame: Frame) -> Measure:
+    guard = None
+    if node.loop is not None:
+        frame, _, guard = loops.expand(node.loop, frame)
+    amount = measure(node.value, frame)
+    amount = amount if guard is None else amount * guard
+    keep = np.flatnonzero(amount.marks & VOID == 0)
+    amount = amount.take(keep)
+    unit, per = ("h", 60) if amount.unit is Unit.DURATION else ("", 1)
+    where = origin(node.span, frame, About(keep), unit, per * amount.denominator)
+    return Measure(node.name.text, amount.whole(), where)
+
+
+def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
+    rows = len(frame.ward.rows)
+    found = rest_patterns(frame.ward, About(full(rows, 0), np.arange(rows)), Fraction(0))
+    constraints = tuple(
+        Constraint(each.claim, None, origin(span, frame, each.about, each.unit, each.scale))
+        for each in found
+    )
+    if constraints:
+        yield Rule(NO_OVERLAP, span, True, 1, constraints)
+
+
+def _pinned(ward: Ward, span: Span, pins: list[Pin]) -> Constraint:
+    row, day, option = np.array([(pin.row, pin.day, pin.option) for pin in pins]).T
+    options = Sets.singles(option, len(ward.grid.options))
+    held = boxed(ward, own_rows(ward, row), ward.timeline.between(day, day), options).amount
+    claim = Bound(held.whole(), full(len(pins), 1), full(len(pins), UNLIMITED))
+    labels = tuple(ward.catalogue.table.labels[pin.option] for pin in pins)
+    lines = tuple(pin.line for pin in pins)
+    binding = Binding("pin", labels, np.arange(len(pins)), pins[0].file, lines)
+    return Constraint(claim, None, Origin(span, (binding,), row, day, day, yes_no=True))

@@ -1,0 +1,144 @@
+"""The lines of one rule, lowered to constraints and charges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import assert_never
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.lowering import functions, loops, names, operators, pricing
+from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, conjunction, negation
+from wardplan.compiler.lowering.balance import balance
+from wardplan.compiler.lowering.demands import About, Demand, bounded, true
+from wardplan.compiler.lowering.frames import Frame, within_limits
+from wardplan.compiler.lowering.loops import Expansion
+from wardplan.compiler.lowering.origins import origin
+from wardplan.compiler.lowering.sentences import demands
+from wardplan.compiler.model import Charge, Constraint, Rule
+from wardplan.compiler.program import RuleText
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Mistakes, Span, error
+
+
+def lower_rule(text: RuleText, frame: Frame) -> Rule:
+    """Lower a rule, reporting a mistake in each line that has one."""
+    lines = _Lines(text)
+    lines.block(text.body, frame, None)
+    lines.mistakes.stop_if_any()
+    priority = text.pricing.priority if text.pricing else 1
+    constraints, charges = tuple(lines.constraints), tuple(lines.charges)
+    return Rule(text.name, text.span, text.pricing is None, priority, constraints, charges)
+
+
+class _Lines:
+    """A `guard` says for each binding whether the line applies, where that depends on the roster."""
+
+    def __init__(self, text: RuleText) -> None:
+        self.constraints: list[Constraint] = []
+        self.charges: list[Charge] = []
+        self.mistakes = Mistakes()
+        self._text = text
+
+    def block(self, body: Sequence[syntax.Statement], frame: Frame, guard: Amount | None) -> None:
+        for statement in body:
+            with self.mistakes.gathering(), within_limits(statement.span):
+                frame.context.step()
+                self._statement(statement, frame, guard)
+            if frame.context.steps > limits.STEPS:
+                break
+
+    def _statement(self, node: syntax.Statement, frame: Frame, guard: Amount | None) -> None:
+        match node:
+            case syntax.ForEach():
+                inner, owner, own = loops.expand(node.loop, frame)
+                outer = None if guard is None else guard.take(owner)
+                self.block(node.body, inner, outer if own is None else conjunction(outer, own))
+            case syntax.When():
+                truth = frame.truth(node.condition)
+                for body, holds in ((node.body, truth), (node.otherwise, negation(truth))):
+                    inner, _, own = Expansion(frame, np.arange(frame.size), guard).where(holds)
+                    self.block(body, inner, own)
+            case syntax.Balance():
+                inner, owner, asked = balance(node, frame)
+                self._demand(asked, node.span, inner, None if guard is None else guard.take(owner))
+            case syntax.Optimise():
+                quantity = functions.in_hours(functions.measure(node.quantity, frame))
+                self._charge(-quantity if node.maximise else quantity, node.span, frame, guard)
+            case syntax.Require():
+                self._require(node.claim, node.span, frame, guard)
+            case _:
+                assert_never(node)
+
+    def _require(
+        self, node: syntax.Expression, span: Span, frame: Frame, guard: Amount | None
+    ) -> None:
+        """Lower a claim, seeing through `define` and `if` so that it keeps its own measure."""
+        name = node.function if isinstance(node, syntax.Call) else node
+        if isinstance(name, syntax.Name) and not name.quoted and frame.variable(name.text) is None:
+            if definition := frame.context.program.find(name, frame.module):
+                arguments = node.arguments if isinstance(node, syntax.Call) else ()
+                with names.expanded(definition, name, arguments, frame) as inner:
+                    if isinstance(definition.body, tuple):
+                        return self.block(definition.body, inner, guard)
+                    return self._require(definition.body, span, inner, guard)
+        if isinstance(node, syntax.Conditional):
+            then, otherwise = (
+                () if part is None else (syntax.Require(span, part),)
+                for part in (node.then, node.otherwise)
+            )
+            return self._statement(syntax.When(span, node.condition, then, otherwise), frame, guard)
+        if self._text.pricing and self._text.pricing.earns:
+            return self._charge(-frame.truth(node).called(Unit.NUMBER), span, frame, guard)
+        return self._demand(_asked(node, frame), span, frame, guard)
+
+    def _demand(self, asked: list[Demand], span: Span, frame: Frame, guard: Amount | None) -> None:
+        rates = self._text.pricing
+        if rates and rates.earns:
+            raise error("a balance cannot earn", span, rates.span, help="write `costs`")
+        for demand in asked:
+            claim = pricing.settled(demand, guard)
+            frame.context.grow(len(claim))
+            where = origin(span, frame, demand.about, demand.unit, demand.scale, demand.yes_no)
+            if rates is not None:
+                prices = pricing.priced(claim, demand, rates, self._outside(frame), span)
+                self.constraints += [Constraint(part, price, where) for part, price in prices]
+            elif len(claim):
+                self.constraints.append(Constraint(claim, None, where))
+
+    def _charge(self, amount: Amount, span: Span, frame: Frame, guard: Amount | None) -> None:
+        rates = self._text.pricing
+        if rates is None:
+            remedy = "make the rule soft, with a cost for each unit"
+            raise error("a hard rule cannot minimise or maximise", span, help=remedy)
+        if len(rates.rates) > 1 or rates.rates[0].side or rates.rates[0].shape != "units":
+            remedy = "give the rule one plain cost; square a quantity with `square()`"
+            raise error("a quantity has no sides and no breaches", span, rates.span, help=remedy)
+        amount = amount * Amount.of(amount.marks & VOID == 0)
+        amount = amount if guard is None else amount * guard
+        weight = pricing.weight(rates.rates[0], self._outside(frame))
+        frame.context.grow(frame.size)
+        if frame.size:
+            where = origin(span, frame, About(np.arange(frame.size)))
+            weight = weight.scaled(Fraction(1, amount.denominator))
+            self.charges.append(Charge(amount.whole(), weight, where))
+
+    def _outside(self, frame: Frame) -> Frame:
+        return frame.outermost(self._text.priced_in)
+
+
+def _asked(node: syntax.Expression, frame: Frame) -> list[Demand]:
+    about = About(np.arange(frame.size))
+    if isinstance(node, syntax.Sentence):
+        return demands(node, frame, required=True)
+    if isinstance(node, syntax.Comparison) and node.operator in ("=", "<=", ">="):
+        left, right = frame.value(node.left), frame.value(node.right)
+        if isinstance(left, Amount) and isinstance(right, Amount):
+            value, limit = operators.comparable(left, right, node.span)
+            if limit.terms:
+                value, limit = value - limit, Amount.same(0, frame.size)
+            low, high = (None if node.operator == free else limit for free in ("<=", ">="))
+            return bounded(value, low, high, about, yes_no=left.unit is right.unit is Unit.TRUTH)
+    return true(frame.truth(node), about)

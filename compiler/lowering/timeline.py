@@ -1,0 +1,109 @@
+"""The period with a margin of days on each side, its weeks, weekends and months, and its clocks."""
+
+from __future__ import annotations
+
+import datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints, Sets, distinct
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.values import Column, Group, Items, Table, allow_sets
+from wardplan.compiler.model import WEEKDAYS, Period
+
+DAY = 24 * 60
+MARGIN = limits.HISTORY_DAYS + 1
+"""Day `d` has place `d + MARGIN`. The outermost places stand for all the days beyond them."""
+
+WEEKDAY = Table("days of the week", WEEKDAYS)
+_SOME_MONDAY = datetime.date(2001, 1, 1).toordinal()
+
+
+class Timeline:
+    """Sets of days are over its places. A single day is an ordinal: day 0 has `origin`."""
+
+    def __init__(self, period: Period, week_start: int = 0, weekend: tuple[int, int] = (5, 6)):
+        self.period = period
+        self.origin = period.start.toordinal() if period.start else _SOME_MONDAY + period.weekday
+        self.day = np.arange(-MARGIN, period.days + MARGIN)
+        self.inside = (self.day >= 0) & (self.day < period.days)
+        self.weekday = (self.day + period.weekday) % 7
+        self.weekend_length = (weekend[1] - weekend[0]) % 7 + 1
+        self.at_weekend = (self.weekday - weekend[0]) % 7 < self.weekend_length
+        self.days = Table("days", tuple(map(period.heading, self.day.tolist())))
+        self.days.current = self.inside
+        self.weeks = self._spans("weeks", self.day[self.weekday == week_start], 7)
+        starts = self.day[self.weekday == weekend[0]]
+        self.weekends = self._spans("weekends", starts, self.weekend_length)
+
+    @cached_property
+    def months(self) -> Table:
+        """The calendar months."""
+        dates = [datetime.date.fromordinal(self.origin + day) for day in self.day.tolist()]
+        starts = self.day[[date.day == 1 for date in dates]]
+        return self._spans("months", starts[:-1], np.diff(starts))
+
+    def between(self, first: Ints, last: Ints) -> Sets:
+        """Give the days from each `first` to its `last`."""
+        low, high = (np.clip(end, self.day[0], self.day[-1]) for end in (first, last))
+        high = np.where(first > last, low - 1, high)
+        at, index = distinct(low, high)
+        allow_sets(len(at), len(self.day))
+        return Sets((self.day >= low[at, None]) & (self.day <= high[at, None]), index)
+
+    def shifted(self, days: Sets, by: int) -> Sets:
+        """Give each set moved some days later. What leaves the timeline is lost."""
+        table = np.roll(days.table, by, axis=1)
+        table[:, slice(by) if by >= 0 else slice(by, None)] = False
+        return Sets(table, days.index)
+
+    def amount(self, days: Ints) -> Amount:
+        """Give days of the period as values."""
+        return Amount.of(days + self.origin, Unit.DAY)
+
+    def weekday_of(self, days: Ints) -> Items:
+        """Give each day's day of the week."""
+        return Items(WEEKDAY, (days + self.period.weekday) % 7)
+
+    def instants(self, minutes: Ints) -> Ints:
+        """Give, for each place and each wall-clock time, minutes on a clock that never changes."""
+        wall = self.day[:, None] * DAY + minutes
+        if self.period.timezone is None or self.period.start is None:
+            return wall
+        zone = ZoneInfo(self.period.timezone)
+        midnight = datetime.datetime.combine(self.period.start, datetime.time(), zone)
+
+        def offset(minute: int) -> int:
+            ahead = (midnight + datetime.timedelta(minutes=minute)).utcoffset()
+            return (ahead or datetime.timedelta()) // datetime.timedelta(minutes=1)
+
+        # A day's times run from the day before it to the day after it.
+        daily = np.array([offset(day * DAY) for day in range(-MARGIN - 2, self.day[-1] + 4)])
+        around = np.lib.stride_tricks.sliding_window_view(daily, 6)
+        ahead = np.repeat(around[:, :1], len(minutes), axis=1)
+        for place in np.flatnonzero(around.min(axis=1) != around.max(axis=1)):
+            ahead[place] = [offset(minute) for minute in wall[place].tolist()]
+        instants: Ints = wall - ahead
+        return instants
+
+    def _spans(self, name: str, first: Ints, length: Ints | int) -> Table:
+        last = first + length - 1
+        current = (last >= 0) & (first < self.period.days)
+        words = f"the {name.removesuffix('s')} from "
+        labels = tuple(words + self.period.name(day) for day in first.tolist())
+        columns = {
+            "first": Column(self.amount(first)),
+            "last": Column(self.amount(last)),
+            "number": Column(Amount.of(np.arange(len(first)) - (last < 0).sum() + 1)),
+            "days": Column(Group(self.days, self.between(first, last))),
+        }
+        return Table(name, labels, columns, named=False, current=current)
+
+
+def weekday_called(text: str) -> int | None:
+    """Give the day of the week with this name or its first three letters, with Monday as 0."""
+    names = [name.casefold() for name in WEEKDAYS]
+    return next((at for at, name in enumerate(names) if text.casefold() in (name, name[:3])), None)

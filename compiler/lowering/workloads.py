@@ -1,0 +1,160 @@
+"""`nurse works at most ...`: over some days, in any window, or in a row."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints, Sets, full, ranges
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.counting import (
+    Counted,
+    Tally,
+    days_of,
+    options_of,
+    own_rows,
+    tally,
+    unit_of,
+)
+from wardplan.compiler.lowering.demands import About, Demand, bounded
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.functions import measure
+from wardplan.compiler.lowering.timeline import MARGIN
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.model import UNLIMITED, Run
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Span, error
+
+Limits: TypeAlias = tuple[Amount | None, Amount | None]
+
+
+def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
+    """Lower a limit on one row's work, or on its days off."""
+    ward, stretch = frame.ward, node.stretch
+    unit = _unit(node, frame)
+    low, high = band(node.band, frame, Unit.DURATION if unit == "hours" else Unit.NUMBER)
+    options = options_of(node.work.options, frame, hours=unit == "hours")
+    if node.off and unit != "weekends":
+        options = Sets(~options.table, options.index)
+    if isinstance(stretch, syntax.InARow) and unit != "weekends":
+        return _runs(node, who, options, (low, high), unit, stretch.strict)
+    if isinstance(stretch, syntax.InARow):
+        if high is None or low is not None or node.off:
+            remedy = "write it as `works at most 2 weekends in a row`"
+            raise error(
+                "weekends in a row take only an upper limit on work", node.span, help=remedy
+            )
+        most = conversions.whole_numbers(high, node.span, "a limit on weekends in a row")
+        owner, days = _weekend_windows(ward, who, np.maximum(most, 0) + 1)
+    elif isinstance(stretch, syntax.Window):
+        owner, days = _windows(stretch, who, unit, frame)
+    else:
+        owner, days = np.arange(len(who)), days_of(stretch, frame)
+    rows = own_rows(ward, who[owner])
+    found = tally(ward, rows, days, options.take(owner), unit, node.span)
+    if node.off and unit == "weekends":
+        every = Sets.same(np.ones(len(ward.grid.options), bool), len(owner))
+        total = tally(ward, rows, days, every, unit, node.span).hoped
+        found = Tally(total - found.hoped, total - found.amount, found.cells)
+    low, high = (None if limit is None else limit.take(owner) for limit in (low, high))
+    return limited(found, low, high, About(owner, who[owner], first_and_last(days)), unit)
+
+
+def band(node: syntax.Band, frame: Frame, unit: Unit) -> Limits:
+    """Give a sentence's lower and upper limits."""
+    low = None if node.low is None else frame.amount(node.low, unit)
+    if node.high is node.low:
+        return low, low
+    return low, None if node.high is None else frame.amount(node.high, unit)
+
+
+def limited(
+    found: Tally, low: Amount | None, high: Amount | None, about: About, unit: str
+) -> list[Demand]:
+    """Ask that a count lies within limits. Days of which nothing is known break neither."""
+    spare = found.hoped - found.amount
+    if low is None or not spare.terms:
+        return bounded(found.amount, None if low is None else low - spare, high, about, unit)
+    over = [] if high is None else bounded(found.amount, None, high, about, unit)
+    return bounded(found.hoped, low, None, about, unit) + over
+
+
+def first_and_last(days: Sets) -> tuple[Ints, Ints]:
+    """Give the ends of sets of days, for messages."""
+    first, last = days.ends()
+    return first - MARGIN, last - MARGIN
+
+
+def _unit(node: syntax.Workload, frame: Frame) -> Counted:
+    unit = unit_of(node.work, frame)
+    if node.off and unit not in ("days", "weekends"):
+        remedy = "for hours, write `rests at least 11h between shifts`"
+        raise error("time off is counted in days or weekends", node.span, help=remedy)
+    if unit is not None:
+        return unit
+    limit = node.band.low or node.band.high
+    assert limit is not None
+    return "hours" if measure(limit, frame).unit is Unit.DURATION else "shifts"
+
+
+def _runs(
+    node: syntax.Workload, who: Ints, options: Sets, lengths: Limits, unit: Counted, strict: bool
+) -> list[Demand]:
+    if unit == "hours":
+        remedy = "write it as `at most 55h in any 7 days`"
+        raise error("a run is counted in days, not hours", node.span, help=remedy)
+    size = len(who)
+    low, high = (
+        full(size, absent)
+        if limit is None
+        else conversions.whole_numbers(limit, node.span, "a run's length")
+        for limit, absent in zip(lengths, (0, UNLIMITED), strict=True)
+    )
+    if (low < 0).any() or (high < 0).any():
+        raise error("a run's length cannot be negative", node.span, help="check the limit")
+    limits.allow(size, limits.RUNS, "limits on runs")
+    claim = Run(who, options, low, high, strict)
+    return [Demand(claim, About(np.arange(size), who), full(size, 0), "days")]
+
+
+def _windows(node: syntax.Window, who: Ints, unit: Counted, frame: Frame) -> tuple[Ints, Sets]:
+    ward, length = frame.ward, frame.whole(node.length, "a window's length")
+    word = node.unit.text.removesuffix("s") if isinstance(node.unit, syntax.Name) else ""
+    allowed = ("week", "weekend") if unit == "weekends" else ("day", "week")
+    if word not in allowed:
+        remedy = f"write it like `in any 3 {allowed[0]}s`"
+        raise error(f"this window is counted in {'s or '.join(allowed)}s", node.span, help=remedy)
+    if (length < 1).any():
+        raise error("a window cannot be empty", node.span, help="make its length 1 or more")
+    if unit == "weekends":
+        return _weekend_windows(ward, who, length)
+    length = length * (7 if word == "week" else 1)
+    owner, last = _ends(ward.known_from[who], length, 0, ward.grid.period.days - 1)
+    return owner, ward.timeline.between(last - length[owner] + 1, last)
+
+
+def _weekend_windows(ward: Ward, who: Ints, length: Ints) -> tuple[Ints, Sets]:
+    timeline = ward.timeline
+    first, last = (
+        conversions.day_numbers(ward, timeline.weekends.columns[end].value, Span(""))
+        for end in ("first", "last")
+    )
+    current = np.flatnonzero((last >= 0) & (first < ward.grid.period.days))
+    if not len(current):
+        return full(0, 0), timeline.between(full(0, 0), full(0, 0))
+    earliest = np.searchsorted(last, ward.known_from[who])
+    owner, end = _ends(earliest, length, current[0], current[-1])
+    return owner, timeline.between(first[end] - 7 * (length[owner] - 1), last[end])
+
+
+def _ends(known: Ints, length: Ints, first: int, last: int) -> tuple[Ints, Ints]:
+    """List the windows that end from `first` to `last` and start no earlier than is `known`.
+
+    Where no window fits, there is still the one that ends last.
+    """
+    earliest = np.clip(known + length - 1, first, last)
+    limits.allow((last - earliest + 1).sum(), limits.BINDINGS, "combinations")
+    return ranges(earliest, last - earliest + 1)

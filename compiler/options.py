@@ -1,0 +1,148 @@
+"""The shifts, and the options that a cell can hold."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Bools, Sets, full
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.timeline import DAY
+from wardplan.compiler.lowering.values import Column, Items, Table, Value
+from wardplan.compiler.lowering.ward import Catalogue, Ward
+from wardplan.compiler.model import Option
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Span, error
+
+_LONGEST_PAID = 7 * DAY
+
+
+class Declared(NamedTuple):
+    """A `shift` or `off` line, and the values of its settings."""
+
+    node: syntax.Shift
+    settings: Mapping[str, Value]
+
+
+def shift_table(shifts: Sequence[Declared], ward: Ward) -> Table:
+    """Give the declared shifts as a table. A setting that a shift lacks is blank, or no."""
+    table = Table("shifts", tuple(each.node.name.text for each in shifts))
+    table.columns["name"] = Column(Items(table, np.arange(len(shifts))))
+    rows = [_clock(each.node.clock) | dict(each.settings) for each in shifts]
+    for name in dict.fromkeys(name for row in rows for name in row):
+        given = [at for at, row in enumerate(rows) if name in row]
+        span = shifts[given[-1]].node.span
+        parts = [(full(1, at), row.get(name, rows[given[0]][name])) for at, row in enumerate(rows)]
+        value = conversions.merged(ward, parts, len(rows), span)
+        present = np.isin(np.arange(len(rows)), given)
+        if isinstance(value, Amount) and value.unit is Unit.TRUTH:
+            table.columns[name] = Column(value * Amount.of(present))
+        else:
+            table.columns[name] = Column(value, None if present.all() else ~present)
+    return table
+
+
+def catalogue(parts: Sequence[Table], offs: Sequence[Declared], span: Span) -> Catalogue:
+    """Give a day off, the named kinds of off, then every combination of the parts' members."""
+    if math.prod(map(len, parts)) + len(offs) > limits.OPTIONS:
+        remedy = "assign to fewer tables, or to smaller ones"
+        raise error(f"a cell has at most {limits.OPTIONS:,} options", span, help=remedy)
+    options = [Option("", works=False)]
+    options += [Option(off.node.name.text, (off.node.name.text,), works=False) for off in offs]
+    pay: list[Fraction | None] = [Fraction(0), *map(_paid_leave, offs)]
+    combinations = list(itertools.product(*(range(len(part)) for part in parts)))
+    times = _times(parts[0], span)
+    for members in combinations:
+        labels = tuple(part.labels[at] for part, at in zip(parts, members, strict=True))
+        start, end, paid = times[members[0]]
+        options.append(Option("/".join(labels), labels, True, start, end))
+        pay.append(paid)
+    _refuse_twins([option.name for option in options], span)
+    _refuse_twins(
+        [*(o.name for o in options if not o.works), *(x for p in parts for x in p.labels)], span
+    )
+    if any(not 0 <= each <= _LONGEST_PAID for each in pay if each is not None):
+        raise error("paid hours run from 0h to 168h", span, help="check each `paid`")
+    held = np.array([[-1] * len(parts)] * (1 + len(offs)) + combinations)
+    holders = {
+        part: Sets(np.arange(len(part))[:, None] == held[:, at], np.arange(len(part)))
+        for at, part in enumerate(parts)
+    }
+    has_pay = np.array([each is not None for each in pay])
+    return Catalogue(tuple(options), holders, Exact.of([each or 0 for each in pay]), has_pay)
+
+
+def _clock(clock: syntax.Clock | None) -> dict[str, Value]:
+    if clock is None:
+        return {}
+    return {
+        "start": Amount.same(clock.start, 1, Unit.TIME),
+        "end": Amount.same(clock.end, 1, Unit.TIME),
+        "dated_by_end": Amount.same(int(clock.by_end), 1, Unit.TRUTH),
+    }
+
+
+def _times(table: Table, span: Span) -> list[tuple[int | None, int | None, Fraction | None]]:
+    """Give each shift's start, end and paid time, and add `length` and `overnight` to the table."""
+    (start, has_start), (end, has_end) = (
+        _column(table, n, Unit.TIME, span) for n in ("start", "end")
+    )
+    paid, has_pay = _column(table, "paid", Unit.DURATION, span)
+    by_end, _ = _column(table, "dated_by_end", Unit.TRUTH, span)
+    if (odd := has_start != has_end).any():
+        headline = f"`{table.labels[odd.argmax()]}` has only one of a start and an end"
+        raise error(headline, *table.spans(int(odd.argmax())) or (span,), help="give it both")
+    first = conversions.whole_numbers(start, span, "a start in minutes") % DAY
+    length = (conversions.whole_numbers(end, span, "an end in minutes") - first - 1) % DAY + 1
+    overnight = has_start & (first + length > DAY)
+    first -= DAY * (overnight & (by_end.constant.numerators != 0))
+    if has_start.any():
+        blank = None if has_start.all() else ~has_start
+        table.columns.setdefault("length", Column(Amount.of(length, Unit.DURATION), blank))
+        table.columns.setdefault("overnight", Column(Amount.of(overnight, Unit.TRUTH)))
+    if (known := has_start | has_pay).any():
+        hours = paid * Amount.of(has_pay) + Amount.of(length * ~has_pay)
+        table.columns["paid"] = Column(hours, None if known.all() else ~known)
+    return [
+        (
+            int(first[at]) if has_start[at] else None,
+            int(first[at] + length[at]) if has_start[at] else None,
+            paid.constant[at] if has_pay[at] else None,
+        )
+        for at in range(len(table))
+    ]
+
+
+def _column(table: Table, name: str, unit: Unit, span: Span) -> tuple[Amount, Bools]:
+    """Give a column with a built-in meaning, and which of its cells are filled."""
+    column, size = table.columns.get(name), len(table)
+    if column is None:
+        return Amount.same(0, size, unit), np.zeros(size, bool)
+    if not isinstance(column.value, Amount) or column.value.unit is not unit:
+        headline = f"the `{name}` of the {table.name} must be {unit.value}"
+        raise error(headline, span, help="correct its type, or give it another name")
+    return column.value, np.ones(size, bool) if column.blank is None else ~column.blank
+
+
+def _paid_leave(off: Declared) -> Fraction:
+    if set(off.settings) - {"paid"}:
+        remedy = "write it like `off Leave with paid = 8h`"
+        raise error("a kind of off has only `paid`", off.node.span, help=remedy)
+    paid = off.settings.get("paid", Amount.same(0, 1, Unit.DURATION))
+    return conversions.as_amount(paid, off.node.span, Unit.DURATION).constant[0]
+
+
+def _refuse_twins(names: Sequence[str], span: Span) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise error(f"two options would both be written `{name}`", span, help="rename one")
+        seen.add(name)

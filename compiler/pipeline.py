@@ -1,0 +1,21 @@
+"""A rule file and its tables in; a model, or every mistake found, out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from wardplan.compiler.lowering.rules import Lowering
+from wardplan.compiler.model import Model
+from wardplan.compiler.program import Program
+from wardplan.compiler.setting import Setting
+
+
+def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Model:
+    """Compile a rule file. `parameters` gives other values, as text, to some of its own."""
+    program = Program(path, parameters or {})
+    setting = Setting(program)
+    ward = setting.ward()
+    lowering = Lowering(program, ward)
+    lowering.context.warnings += setting.warnings
+    return lowering.model(setting.pins(ward.grid))

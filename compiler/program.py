@@ -1,0 +1,217 @@
+"""A rule file and all that it uses, gathered into one set of declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeVar
+
+import wardplan.rules
+from wardplan.compiler import limits
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Mistakes, Span, error, suggest
+from wardplan.dsl.parser import parse_file, parse_value
+
+LIBRARY = Path(wardplan.rules.__file__).parent
+
+_Declaration = TypeVar("_Declaration", bound=syntax.Node)
+
+
+@dataclass(eq=False)
+class Module:
+    """One file. The paths in it start from `folder`, which for a library file is its user's."""
+
+    path: Path
+    folder: Path
+    definitions: dict[str, Definition] = field(default_factory=dict)
+    rules: list[str] = field(default_factory=list)
+    uses: list[Module] = field(default_factory=list)
+
+    def reach(self) -> Iterator[Module]:
+        """Give this file, and all that it uses."""
+        yield self
+        for used in self.uses:
+            yield from used.reach()
+
+
+@dataclass(eq=False)
+class Definition:
+    """A `define` or a `parameter`. The names in its body are those of `module`."""
+
+    name: str
+    span: Span
+    parameters: tuple[str, ...]
+    body: syntax.Expression | tuple[syntax.Statement, ...]
+    module: Module
+    settable: bool
+    used: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class RuleText:
+    """A rule as written in `module`, with the pricing that `priced_in` gave it."""
+
+    name: str
+    span: Span
+    body: tuple[syntax.Statement, ...]
+    module: Module
+    pricing: syntax.Pricing | None
+    priced_in: Module
+
+
+class Program:
+    """Tables, shifts and rules are shared by all the files. A file's own defines come first."""
+
+    def __init__(self, path: Path, parameters: Mapping[str, str]) -> None:
+        self.rules: dict[str, RuleText] = {}
+        self._declarations: list[tuple[syntax.Declaration, Module]] = []
+        self._modules: dict[Path, Module] = {}
+        self._mistakes = Mistakes()
+        self.root = self._load(path, path.parent, None, ())
+        self._mistakes.stop_if_any()
+        for name, text in parameters.items():
+            with self._mistakes.gathering():
+                span = Span(f"--set {name}", text=text)
+                value = parse_value(text, span.file)
+                self._set(self.root, syntax.Name(span, name), value, self.root)
+        self._mistakes.stop_if_any()
+
+    def declared(self, kind: type[_Declaration]) -> list[tuple[_Declaration, Module]]:
+        """List the declarations of one kind, each with its file."""
+        return [(node, module) for node, module in self._declarations if isinstance(node, kind)]
+
+    def names(self) -> list[str]:
+        """List every define and parameter."""
+        return [name for module in self._modules.values() for name in module.definitions]
+
+    def find(self, name: syntax.Name, module: Module) -> Definition | None:
+        """Find a define or a parameter: a file's own, or else the only one of that name."""
+        own = name.text in module.definitions
+        owners = [module] if own else self._modules.values()
+        found = [m.definitions[name.text] for m in owners if name.text in m.definitions]
+        if len(found) > 1:
+            spans = (each.span for each in found)
+            remedy = "rename one of them, or define it in this file too"
+            raise error(f"two files define `{name.text}`", name.span, *spans, help=remedy)
+        for definition in found:
+            definition.used = True
+        return found[0] if found else None
+
+    def unused(self) -> list[Definition]:
+        """List the main file's defines and parameters that nothing has asked for."""
+        return [each for each in self.root.definitions.values() if not each.used]
+
+    def _load(
+        self, path: Path, folder: Path, cited: Span | None, users: tuple[Path, ...]
+    ) -> Module:
+        declarations = parse_file(path, cited)
+        module = self._modules[path.resolve()] = Module(path, folder)
+        for node in declarations:
+            with self._mistakes.gathering():
+                self._declare(node, module, (*users, path.resolve()))
+        return module
+
+    def _declare(self, node: syntax.Declaration, module: Module, users: tuple[Path, ...]) -> None:
+        match node:
+            case syntax.Use():
+                self._use(node, module, users)
+            case syntax.Rule(name=syntax.Name(text=name)):
+                if name in self.rules:
+                    spans = node.span, self.rules[name].span
+                    raise error(f'two rules are called "{name}"', *spans, help="rename one of them")
+                self.rules[name] = RuleText(
+                    name, node.span, node.body, module, node.pricing, module
+                )
+                module.rules.append(name)
+            case syntax.Parameter():
+                _define(Definition(node.name.text, node.span, (), node.value, module, True))
+            case syntax.Define():
+                parameters = tuple(each.text for each in node.parameters)
+                if len(set(parameters)) < len(parameters):
+                    raise error("two parameters have one name", node.span, help="rename one")
+                _define(Definition(node.name.text, node.span, parameters, node.body, module, False))
+            case _:
+                self._declarations.append((node, module))
+
+    def _use(self, node: syntax.Use, module: Module, users: tuple[Path, ...]) -> None:
+        path = _located(node.target, module)
+        folder = (
+            path.parent if node.target.quoted and LIBRARY not in path.parents else module.folder
+        )
+        place = path.resolve() if _is_file(path) else path
+        if place in users:
+            circle = " -> ".join(each.name for each in (*users[users.index(place) :], place))
+            remedy = "move what they share into a third file"
+            raise error(f"these files use each other: {circle}", node.span, help=remedy)
+        if len(users) >= limits.USE_DEPTH:
+            headline = f"files use one another more than {limits.USE_DEPTH} deep"
+            raise error(headline, node.span, help="use them all from the main file")
+        if place in self._modules:
+            if node.settings or node.adjustments:
+                remedy = "set its parameters and adjust its rules where it is first used"
+                raise error(f"`{node.target.text}` is already in use", node.span, help=remedy)
+            return
+        used = self._load(path, folder, node.span, users)
+        module.uses.append(used)
+        for setting in node.settings:
+            with self._mistakes.gathering():
+                self._set(used, setting.name, setting.value, module)
+        for adjustment in node.adjustments:
+            with self._mistakes.gathering():
+                self._adjust(used, adjustment, module)
+
+    def _set(self, target: Module, name: syntax.Name, value: syntax.Expression, by: Module) -> None:
+        """Give a parameter another value. A file's own hides those of the files that it uses."""
+        settable = [d for m in target.reach() for d in m.definitions.values() if d.settable]
+        found = [each for each in settable if each.name == name.text]
+        if not found:
+            names = [each.name for each in settable]
+            choices = f"there are {', '.join(names)}" if names else "declare it with `parameter`"
+            remedy = suggest(name.text, names, choices)
+            raise error(f"there is no parameter `{name.text}`", name.span, help=remedy)
+        if len(found) > 1 and found[0] is not target.definitions.get(name.text):
+            spans = (each.span for each in found)
+            remedy = "set each where its file is used"
+            raise error(f"two files have a parameter `{name.text}`", name.span, *spans, help=remedy)
+        found[0].body, found[0].module = value, by
+
+    def _adjust(self, target: Module, adjustment: syntax.Adjustment, by: Module) -> None:
+        name = adjustment.rule.text
+        names = [rule for module in target.reach() for rule in module.rules]
+        if name not in names:
+            remedy = suggest(
+                name, names, "it has " + (", ".join(f'"{n}"' for n in names) or "none")
+            )
+            raise error(f'that file has no rule "{name}"', adjustment.span, help=remedy)
+        if adjustment.pricing is None:
+            self.rules.pop(name).module.rules.remove(name)
+        else:
+            self.rules[name] = replace(self.rules[name], pricing=adjustment.pricing, priced_in=by)
+
+
+def _define(definition: Definition) -> None:
+    first = definition.module.definitions.setdefault(definition.name, definition)
+    if first is not definition:
+        spans = definition.span, first.span
+        raise error(f"`{first.name}` is defined twice", *spans, help="rename or remove one")
+
+
+def _located(target: syntax.Name, module: Module) -> Path:
+    if target.quoted:
+        return module.path.parent / target.text
+    files = {
+        ".".join(p.relative_to(LIBRARY).with_suffix("").parts): p for p in LIBRARY.rglob("*.rules")
+    }
+    if target.text not in files:
+        own = f"put a file of your own in quotes; the library has {', '.join(sorted(files))}"
+        remedy = suggest(target.text, files, own)
+        raise error(f"the library has no `{target.text}`", target.span, help=remedy)
+    return files[target.text]
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,249 @@
+"""The declarations outside the rules, worked up into a ward: calendar, tables, options, history."""
+
+from __future__ import annotations
+
+import datetime
+import zoneinfo
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from wardplan.compiler import limits, options, tables
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.frames import within_limits
+from wardplan.compiler.lowering.rules import Lowering
+from wardplan.compiler.lowering.timeline import WEEKDAY, Timeline
+from wardplan.compiler.lowering.values import Items, Table, Value
+from wardplan.compiler.lowering.ward import Catalogue, Ward
+from wardplan.compiler.model import Grid, Option, Period
+from wardplan.compiler.program import Module, Program
+from wardplan.compiler.rosters import Pin, read_history, read_pins
+from wardplan.compiler.sheets import read_sheet
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
+
+_YEARS = range(1900, 3000)
+_Node = TypeVar("_Node", bound=syntax.Node)
+
+
+class Setting:
+    """Expressions here may use parameters, but not the tables, which are not read yet."""
+
+    def __init__(self, program: Program) -> None:
+        self.warnings: list[Diagnostic] = []
+        self._program = program
+        self._early = Lowering(program, _bare_ward(program))
+
+    def ward(self) -> Ward:
+        """Read everything. Mistakes are reported together, a stage at a time."""
+        mistakes = Mistakes()
+        with mistakes.gathering():
+            timeline = self._timeline()
+        with mistakes.gathering():
+            assign = self._only(syntax.Assign, "assign", "assign nurses to shifts")[0][0]
+        with mistakes.gathering():
+            shifts, offs = self._shifts()
+        mistakes.stop_if_any()
+        found = self._tables(timeline, shifts, offs, assign)
+        rows, *parts = (_assigned(name, found) for name in (assign.rows, *assign.parts))
+        if len({rows, *parts}) <= len(parts):
+            raise error("a table is named twice here", assign.span, help="name each once")
+        with within_limits(assign.span):
+            catalogue = options.catalogue(parts, offs, assign.span)
+            limits.allow(len(rows), limits.ROWS, f"{rows.name} in a roster")
+            size = len(rows) * timeline.period.days * len(catalogue.options)
+            limits.allow(size, limits.CELL_OPTIONS, "combinations of a row, a day and an option")
+        grid = _grid(rows, timeline, catalogue)
+        for node, module in self._only(syntax.History, "history"):
+            history, warnings = read_history(self._path(node.file, module), grid, node.span)
+            grid = replace(grid, history=history)
+            self.warnings += warnings
+        columns = [column.value for table in found.values() for column in table.columns.values()]
+        texts = tuple(c.table for c in columns if not isinstance(c, Amount) and c.table.text)
+        return Ward(timeline, catalogue, rows, grid, found, texts)
+
+    def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
+        """Read the files of pinned cells."""
+        return [
+            (node.span, read_pins(self._path(node.file, module), grid, node.span))
+            for node, module in self._program.declared(syntax.Pins)
+        ]
+
+    def _constant(self, node: syntax.Expression, module: Module) -> Value:
+        with within_limits(node.span):
+            return self._early.frame(module).value(node)
+
+    def _path(self, node: syntax.Expression, module: Module) -> Path:
+        value = self._constant(node, module)
+        if not isinstance(value, Items) or not value.table.text:
+            raise conversions.mismatch(value, "a file's name", node.span, "put it in quotes")
+        return module.folder / value.table.labels[value.index[0]]
+
+    def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
+        return self._one_of(self._program.declared(kind), word, example)
+
+    def _one_of(
+        self, found: list[tuple[_Node, Module]], word: str, example: str
+    ) -> list[tuple[_Node, Module]]:
+        """Allow one declaration of a kind and, given an example of it, insist on one."""
+        if len(found) > 1:
+            spans = (node.span for node, _ in found[:2])
+            raise error(f"there are two `{word}` lines", *spans, help="keep one of them")
+        if example and not found:
+            span = Span(str(self._program.root.path))
+            raise error(f"there is no `{word}` line", span, help=f"add one such as `{example}`")
+        return found
+
+    def _timeline(self) -> Timeline:
+        period = self._period()
+        for zone, _ in self._only(syntax.Timezone, "timezone"):
+            known = zoneinfo.available_timezones
+            try:
+                zoneinfo.ZoneInfo(zone.name.text)
+            except (KeyError, ValueError, OSError):
+                remedy = suggest(zone.name.text, known(), 'name one such as "Europe/Amsterdam"')
+                raise error(
+                    f"there is no time zone `{zone.name.text}`", zone.span, help=remedy
+                ) from None
+            if period.start is None:
+                remedy = "give the period dates, or remove the time zone"
+                raise error("a period without dates has no time zone", zone.span, help=remedy)
+            period = replace(period, timezone=zone.name.text)
+        week_start, weekend = 0, (5, 6)
+        for start, module in self._only(syntax.WeekStart, "weeks start"):
+            week_start = self._weekday(start.weekday, module)
+        for days, module in self._only(syntax.WeekendDays, "weekends are"):
+            weekend = self._weekday(days.first, module), self._weekday(days.last, module)
+        return Timeline(period, week_start, weekend)
+
+    def _weekday(self, node: syntax.Expression, module: Module) -> int:
+        with within_limits(node.span):
+            return int(self._early.frame(module).items(node, WEEKDAY).index[0])
+
+    def _period(self) -> Period:
+        found: list[tuple[syntax.DatedPeriod | syntax.CountedPeriod, Module]] = [
+            *self._program.declared(syntax.DatedPeriod),
+            *self._program.declared(syntax.CountedPeriod),
+        ]
+        node, module = self._one_of(found, "period", "period 2027-01-04 to 2027-01-31")[0]
+        if isinstance(node, syntax.DatedPeriod):
+            start = self._date(node.first, module)
+            days = (self._date(node.last, module) - start).days + 1
+        else:
+            with within_limits(node.span):
+                days = int(self._early.frame(module).whole(node.days, "a period's length")[0])
+        if days < 1:
+            raise error(
+                "this period has no days", node.span, help="it must not end before it starts"
+            )
+        if days > limits.DAYS:
+            remedy = "check the dates, or plan it in parts"
+            raise error(f"a period has at most {limits.DAYS:,} days", node.span, help=remedy)
+        if node.first is None:
+            return Period(days)
+        if not isinstance(self._constant(node.first, module), Amount):
+            return Period(days, self._weekday(node.first, module))
+        start = self._date(node.first, module)
+        return Period(days, start.weekday(), start)
+
+    def _date(self, node: syntax.Expression, module: Module) -> datetime.date:
+        day = conversions.as_amount(self._constant(node, module), node.span, Unit.DAY).constant[0]
+        first, last = (
+            datetime.date(year, 1, 1).toordinal() for year in (_YEARS.start, _YEARS.stop)
+        )
+        if not first <= day < last or day.denominator > 1:
+            headline = f"a period starts and ends on days from {_YEARS[0]} to {_YEARS[-1]}"
+            raise error(headline, node.span, help="check the year")
+        return datetime.date.fromordinal(int(day))
+
+    def _shifts(self) -> tuple[list[options.Declared], list[options.Declared]]:
+        nodes = self._program.declared(syntax.Shift)
+        _refuse_repeats((node.name for node, _ in nodes), "shift")
+        declared = []
+        for node, module in nodes:
+            if not node.name.text or node.name.text != node.name.text.strip():
+                remedy = "a roster could not tell it from its neighbours"
+                raise error("this name is empty, or has a space at one end", node.span, help=remedy)
+            _refuse_repeats((each.name for each in node.settings), "setting")
+            values = {each.name.text: self._constant(each.value, module) for each in node.settings}
+            declared.append(options.Declared(node, values))
+        return [d for d in declared if d.node.works], [d for d in declared if not d.node.works]
+
+    def _tables(
+        self,
+        timeline: Timeline,
+        shifts: list[options.Declared],
+        offs: list[options.Declared],
+        assign: syntax.Assign,
+    ) -> dict[str, Table]:
+        nodes, found, mistakes = self._program.declared(syntax.Table), {}, Mistakes()
+        names = [syntax.Name(each.node.span, "shifts") for each in shifts[:1]]
+        names += [node.name for node, _ in nodes]
+        _refuse_repeats(names, "table")
+        if shifts:
+            with within_limits(shifts[0].node.span):
+                found["shifts"] = options.shift_table(shifts, self._early.context.ward)
+        sheets = []
+        for node, module in nodes:
+            with mistakes.gathering():
+                sheets.append(read_sheet(self._path(node.file, module), node.span))
+                found[node.name.text] = tables.identified(node, sheets[-1], [n.text for n in names])
+        mistakes.stop_if_any()
+        words = ["off", "any", *(each.node.name.text for each in offs)]
+        others = {found[part.text]: words for part in assign.parts[:1] if part.text in found}
+        for (node, module), sheet in zip(nodes, sheets, strict=True):
+            table, constant = found[node.name.text], partial(self._constant, module=module)
+            reader = tables.ColumnReader(sheet, table, found, timeline, constant, others, mistakes)
+            for column in node.columns:
+                with mistakes.gathering(), within_limits(column.span):
+                    table.columns[column.name.text] = reader.read(column)
+        mistakes.stop_if_any()
+        return found
+
+
+def _assigned(name: syntax.Name, found: dict[str, Table]) -> Table:
+    if name.text not in found:
+        example = (
+            "shift Early 07:00-15:30" if name.text == "shifts" else f"table {name.text} from ..."
+        )
+        remedy = suggest(name.text, found, f"declare it, as in `{example}`")
+        raise error(f"there is no table `{name.text}`", name.span, help=remedy)
+    table = found[name.text]
+    if not table.named:
+        remedy = "start its columns with a plain one, such as `name`"
+        raise error(f"the rows of `{name.text}` have no ids", name.span, help=remedy)
+    if not len(table):
+        raise error(f"`{name.text}` has no rows", name.span, Span(table.file or ""), help="add one")
+    return table
+
+
+def _refuse_repeats(names: Iterable[syntax.Name], kind: str) -> None:
+    seen: dict[str, syntax.Name] = {}
+    for name in names:
+        if (first := seen.setdefault(name.text, name)) is not name:
+            headline = f"the {kind} `{name.text}` is declared twice"
+            raise error(headline, name.span, first.span, help="rename or remove one of them")
+
+
+def _grid(rows: Table, timeline: Timeline, catalogue: Catalogue) -> Grid:
+    history = np.zeros((len(rows), 0), np.int64)
+    return Grid(rows.noun, rows.labels, timeline.period, catalogue.options, history)
+
+
+def _bare_ward(program: Program) -> Ward:
+    """Give a ward with no tables, in which only the declared shifts have names."""
+    timeline = Timeline(Period(1, 0, datetime.date(2001, 1, 1)))
+    catalogue = Catalogue((Option("", works=False),), {}, Exact.of([0]), np.ones(1, bool))
+    rows = Table("people", ())
+    names = Table(
+        "shifts", tuple(n.name.text for n, _ in program.declared(syntax.Shift)), text=True
+    )
+    return Ward(
+        timeline, catalogue, rows, _grid(rows, timeline, catalogue), {}, (names,), early=True
+    )

@@ -1,0 +1,234 @@
+"""Spreadsheets as typed columns. Ids are read first, so that tables may refer to each other."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from wardplan.compiler import cells
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.timeline import MARGIN, WEEKDAY, Timeline, weekday_called
+from wardplan.compiler.lowering.values import Column, Group, Items, Table, Value, collected, plurals
+from wardplan.compiler.sheets import Sheet
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import MOST_SHOWN, Mistakes, error, suggest
+
+_AMOUNTS: dict[str, tuple[cells.Kind, Unit]] = {
+    "number": ("number", Unit.NUMBER),
+    "duration": ("duration", Unit.DURATION),
+    "time": ("time", Unit.TIME),
+    "yesno": ("yesno", Unit.TRUTH),
+    "date": ("date", Unit.DAY),
+    "day": ("date", Unit.DAY),
+}
+_KINDS = (*_AMOUNTS, "weekday", "text")
+_BY_NAME = ("day", "date", "weekday")
+
+
+def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Table:
+    """Give a table with its rows but no columns yet. A plain first column holds the ids."""
+    mistakes, places, names = Mistakes(), [], set()
+    for column in node.columns:
+        with mistakes.gathering():
+            if column.name.text in names:
+                raise error(f"`{column.name.text}` is listed twice", column.span, help="remove one")
+            names.add(column.name.text)
+            places.append(_place(column, sheet))
+    mistakes.stop_if_any()
+    name, first = node.name.text, node.columns[0]
+    plain = first.kind is None and first.default is None and not first.optional
+    if not plain or _inferred(first.name.text, set(tables) - {name}) != "text":
+        labels = [", ".join(row[at] for at in places) for row in sheet.rows]
+        return Table(name, tuple(labels), {}, sheet.file, tuple(sheet.lines), named=False)
+    at, seen = places[0], dict[str, int]()
+    for row, label in enumerate(row[at] for row in sheet.rows):
+        if not label:
+            remedy = "fill it in, or remove the row"
+            mistakes.add(error(f"this row has no {first.name.text}", sheet.span(row), help=remedy))
+        elif (earlier := seen.setdefault(label, row)) != row:
+            remedy = f"make them differ or, if they are not ids, declare `{first.name.text}: text`"
+            spans = sheet.span(row, at), sheet.span(earlier, at)
+            mistakes.add(error(f"`{label}` is the id of two rows", *spans, help=remedy))
+        if len(mistakes.found) >= MOST_SHOWN:
+            break
+    mistakes.stop_if_any()
+    return Table(name, tuple(seen), {}, sheet.file, tuple(sheet.lines))
+
+
+@dataclass(frozen=True)
+class ColumnReader:
+    """Reads one table's columns. `other_words` may stand in a column of shifts beside their ids."""
+
+    sheet: Sheet
+    table: Table
+    tables: Mapping[str, Table]
+    timeline: Timeline
+    constant: Callable[[syntax.Expression], Value]
+    other_words: Mapping[Table, Collection[str]]
+    mistakes: Mistakes
+
+    def read(self, column: syntax.Column) -> Column:
+        """Read a column, noting each bad cell."""
+        if self.table.named and not self.table.columns:
+            return Column(Items(self.table, np.arange(len(self.table))))
+        kind, listed = self._kind(column)
+        at = _place(column, self.sheet)
+        texts = [row[at] for row in self.sheet.rows]
+        default = None if column.default is None else self.constant(column.default)
+        if default is not None and (listed or kind not in _AMOUNTS):
+            texts = [text or _written(default, column) for text in texts]
+        if listed:
+            return Column(self._lists(column, kind, texts))
+        blank = np.array([not text for text in texts], bool)
+        if default is None and not column.optional and kind != "yesno":
+            for row in np.flatnonzero(blank)[:MOST_SHOWN]:
+                remedy = "fill it in, or declare the column with `or blank` or a `default`"
+                self._complain(column, row, f"{column.name.text} is blank", remedy)
+        rows = range(len(texts))
+        if kind in _AMOUNTS:
+            value: Value = self._amounts(column, kind, texts, rows, default)
+        else:
+            value = self._members(column, kind, texts, rows)
+        return Column(value, blank if column.optional else None)
+
+    def _kind(self, column: syntax.Column) -> tuple[str, bool]:
+        if column.kind is None:
+            kind = _inferred(column.name.text, self.tables)
+            return kind, kind == column.name.text and kind in self.tables and kind.endswith("s")
+        word = column.kind.text
+        kind = word if word in _KINDS else _inferred(word, self.tables)
+        if kind == "text" and word != "text":
+            kind = word.removesuffix("s")
+            if kind not in _KINDS:
+                known = [*_KINDS, *(table.noun for table in self.tables.values())]
+                remedy = suggest(word, known, conversions.listing(known, 20))
+                raise error(f"`{word}` is no type and no table", column.kind.span, help=remedy)
+        if column.listed and kind in _AMOUNTS and _AMOUNTS[kind][1] is not Unit.DAY:
+            remedy = "put them in a table of their own, one on each row"
+            raise error("a list holds days, texts or ids", column.span, help=remedy)
+        return kind, column.listed
+
+    def _lists(self, column: syntax.Column, kind: str, texts: list[str]) -> Group:
+        """A cell that is an id as a whole is not split."""
+        whole = self.tables[kind].positions if kind in self.tables else {}
+        pairs = [
+            (row, word.strip())
+            for row, text in enumerate(texts)
+            for word in ([text] if text in whole else re.split("[;|,\n]", text))
+            if word.strip()
+        ]
+        rows, words = [row for row, _ in pairs], [word for _, word in pairs]
+        if kind in _AMOUNTS:
+            days = self._amounts(column, kind, words, rows, None).constant.numerators
+            table = self.timeline.days
+            member = np.clip(days - self.timeline.origin + MARGIN, 0, len(table) - 1)
+        else:
+            found = self._members(column, kind, words, rows)
+            table, member = found.table, found.index
+        self.mistakes.stop_if_any()
+        return Group(table, collected(np.array(rows, int), member, len(texts), len(table)))
+
+    def _amounts(
+        self,
+        column: syntax.Column,
+        kind: str,
+        texts: list[str],
+        rows: Sequence[int],
+        default: Value | None,
+    ) -> Amount:
+        written, unit = _AMOUNTS[kind]
+        values, problems = cells.parse_cells(written, texts)
+        if unit is Unit.DAY:
+            values = self._ordinals(kind, texts, values, problems)
+        for at, problem in [each for each in problems.items() if texts[each[0]]][:MOST_SHOWN]:
+            headline = f"`{texts[at]}` under {column.name.text} {problem.what}"
+            self._complain(column, rows[at], headline, problem.help)
+        instead: Fraction | int = self.timeline.origin if unit is Unit.DAY else 0
+        if default is not None:
+            instead = conversions.as_amount(default, column.span, unit).constant[0]
+        return Amount.of(Exact.of([instead if each is None else each for each in values]), unit)
+
+    def _ordinals(
+        self, kind: str, texts: list[str], dates: list[Any], problems: dict[int, cells.Problem]
+    ) -> list[int | None]:
+        """A `day` may be a day's number from 1, and in a period without dates so must a `date`."""
+        dated, found = self.timeline.period.start is not None, list[int | None]()
+        for at, (text, date) in enumerate(zip(texts, dates, strict=True)):
+            if (kind == "day" or not dated) and re.fullmatch("-?[0-9]{1,4}", text):
+                del problems[at]
+                found.append(self.timeline.origin + int(text) - 1)
+                continue
+            if not dated:
+                remedy = "the period has no dates, so number the days from 1"
+                problems[at] = cells.Problem("is not a day's number", remedy)
+            elif weekday_called(text) is not None:
+                remedy = "to name days of the week, declare the column's type as `weekday`"
+                problems[at] = cells.Problem("is not a date", remedy)
+            found.append(date and date.toordinal())
+        return found
+
+    def _members(
+        self, column: syntax.Column, kind: str, texts: list[str], rows: Sequence[int]
+    ) -> Items:
+        table = WEEKDAY if kind == "weekday" else self.tables.get(kind)
+        if table is None:
+            return self._texts(column, texts, rows)
+        if not table.named:
+            remedy = f"start the columns of `{table.name}` with a plain one, such as `name`"
+            raise error(f"the rows of `{table.name}` have no ids", column.span, help=remedy)
+        find = weekday_called if table is WEEKDAY else table.positions.get
+        found = {text: find(text) for text in set(texts)}
+        others = {"", *self.other_words.get(table, ())}
+        wrong = [at for at, text in enumerate(texts) if found[text] is None and text not in others]
+        for at in wrong[:MOST_SHOWN]:
+            remedy = suggest(texts[at], table.labels[:5000], conversions.listing(table.labels))
+            self._complain(
+                column, rows[at], f"`{texts[at]}` is not one of the {table.name}", remedy
+            )
+        if any(text and at is None for text, at in found.items()):
+            return self._texts(column, texts, rows)
+        return Items(table, np.array([found[text] or 0 for text in texts], np.int64))
+
+    def _texts(self, column: syntax.Column, texts: list[str], rows: Sequence[int]) -> Items:
+        first: dict[str, int] = {}
+        for text, row in zip(texts, rows, strict=True):
+            first.setdefault(text, self.sheet.lines[row])
+        first.pop("", None)
+        name, lines = f"values of {column.name.text}", tuple(first.values())
+        table = Table(name, tuple(first), {}, self.sheet.file, lines, text=True)
+        return Items(table, np.array([table.positions.get(text, 0) for text in texts], np.int64))
+
+    def _complain(self, column: syntax.Column, row: int, headline: str, remedy: str) -> None:
+        span = self.sheet.span(row, self.sheet.column(column.name.text))
+        self.mistakes.add(error(headline, span, help=remedy))
+
+
+def _inferred(word: str, tables: Collection[str]) -> str:
+    """Give the type that a column's name implies."""
+    if word in _BY_NAME:
+        return word
+    return next((name for name in plurals(word) if name in tables), "text")
+
+
+def _place(column: syntax.Column, sheet: Sheet) -> int:
+    name = column.name.text
+    if (at := sheet.column(name)) is None:
+        remedy = suggest(name, sheet.header, f"it has {', '.join(sheet.header[:12])}")
+        raise error(
+            f"{sheet.file} has no column `{name}`", column.span, sheet.header_span(), help=remedy
+        )
+    return at
+
+
+def _written(default: Value, column: syntax.Column) -> str:
+    if isinstance(default, Amount):
+        raise conversions.mismatch(default, "a name", column.span, "put it in quotes")
+    members = default.index if isinstance(default, Items) else default.members[0]
+    return ";".join(default.table.labels[member] for member in members)
