@@ -1,1 +1,52 @@
-"""Hospital rosters from rules that a ward manager can read."""
+"""Hospital rosters from rules that a ward manager can read.
+
+`load` a rule file, `solve` it, and `check` any roster against it. The names below are the whole
+public surface. Each is imported on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wardplan.api import check as check
+    from wardplan.api import load as load
+    from wardplan.api import solve as solve
+    from wardplan.backends.interface import Status as Status
+    from wardplan.compiler.model import Model as Model
+    from wardplan.dsl.diagnostics import Diagnostic as Diagnostic
+    from wardplan.dsl.diagnostics import InputError as InputError
+    from wardplan.options import SolveOptions as SolveOptions
+    from wardplan.results import Breach as Breach
+    from wardplan.results import Progress as Progress
+    from wardplan.results import Report as Report
+    from wardplan.results import Solution as Solution
+    from wardplan.roster import Roster as Roster
+    from wardplan.search import BackendError as BackendError
+
+_HOMES = {
+    "BackendError": "search",
+    "Breach": "results",
+    "Diagnostic": "dsl.diagnostics",
+    "InputError": "dsl.diagnostics",
+    "Model": "compiler.model",
+    "Progress": "results",
+    "Report": "results",
+    "Roster": "roster",
+    "Solution": "results",
+    "SolveOptions": "options",
+    "Status": "backends.interface",
+    "check": "api",
+    "load": "api",
+    "solve": "api",
+}
+
+if not TYPE_CHECKING:  # A type checker that saw these would accept any misspelt name.
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'wardplan' has no attribute {name!r}")
+        return getattr(import_module(f"wardplan.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

@@ -1,0 +1,83 @@
+"""List a roster's breaches and costs or, without a roster, validate the files."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import wardplan
+from wardplan.commands import terminal
+from wardplan.commands.shared import Exit, declare_json, declare_rules, load_rules
+
+if TYPE_CHECKING:
+    from wardplan.compiler.model import Model
+    from wardplan.results import Report
+
+_BREACHES_PER_RULE = 10
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    declare_rules(parser)
+    parser.add_argument("roster", type=Path, nargs="?", metavar="ROSTER.csv", help="the roster")
+    parser.add_argument(
+        "--all", action="store_true", help=f"list every breach, not {_BREACHES_PER_RULE} a rule"
+    )
+    declare_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    """Check the files, and the roster if there is one."""
+    model = load_rules(arguments)
+    if arguments.roster is None:
+        _describe(model, arguments)
+        return Exit.FINE
+    most = None if arguments.all or arguments.json else _BREACHES_PER_RULE
+    report = wardplan.check(model, arguments.roster, breaches_per_rule=most)
+    if arguments.json:
+        terminal.say_json(report.model_dump(mode="json"))
+    else:
+        _show(report, everything=arguments.all)
+    return Exit.FINE if report.legal else Exit.BROKEN
+
+
+def _describe(model: Model, arguments: argparse.Namespace) -> None:
+    from wardplan.wording import amount
+
+    rows, days, options = model.grid.shape
+    hard = sum(rule.hard for rule in model.rules)
+    sizes = {"rows": rows, "days": days, "options": options}
+    sizes |= {"hard_rules": hard, "soft_rules": len(model.rules) - hard}
+    if arguments.json:
+        warnings = [dataclasses.asdict(warning) for warning in model.warnings]
+        terminal.say_json({"valid": True, **sizes, "warnings": warnings})
+    else:
+        words = ", ".join(amount(size, name.replace("_", " ")) for name, size in sizes.items())
+        terminal.say(f"{arguments.rules} and its tables are valid: {words}.")
+
+
+def _show(report: Report, *, everything: bool) -> None:
+    from wardplan.reports.tables import result_tables
+    from wardplan.wording import number
+
+    violations = {rule.name: rule.violations for rule in report.rules}
+    for name, breaches in groupby(report.breaches, lambda breach: breach.rule):
+        listed = [breach.diagnostic for breach in breaches]
+        terminal.list_diagnostics(listed)
+        if hidden := violations[name] - len(listed):
+            terminal.say(f'... and {hidden} more of "{name}"; `--all` lists them')
+            terminal.say()
+    for table in result_tables(report, everything=everything):
+        terminal.show([table, ""])
+    broken = sum(rule.violations for rule in report.rules if rule.hard)
+    cost = " / ".join(number(level.cost or 0) for level in report.levels)
+    if report.legal:
+        terminal.say(f"Legal: every hard rule holds, at a cost of {cost}.")
+    else:
+        breaches_of = (
+            "1 breach of a hard rule" if broken == 1 else f"{broken} breaches of hard rules"
+        )
+        terminal.say(f"Not legal: {breaches_of}, and a cost of {cost}.")

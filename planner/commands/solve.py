@@ -1,0 +1,124 @@
+"""Find the cheapest roster that keeps every hard rule."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import wardplan
+from wardplan.commands import terminal
+from wardplan.commands.shared import Exit, declare_json, declare_rules, input_files, load_rules
+from wardplan.dsl.diagnostics import Diagnostic, InputError
+from wardplan.solvers import BACKENDS
+
+if TYPE_CHECKING:
+    from wardplan.results import Solution
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    declare_rules(parser)
+    add("-o", "--output", type=Path, metavar="ROSTER.csv", help="save the roster")
+    add("--from", type=Path, metavar="ROSTER.csv", dest="start", help="start from this roster")
+    add("--backend", metavar="|".join(BACKENDS), help="how to search (default: auto)")
+    add("--time-limit", metavar="SECONDS", help="for the whole command (default: 60)")
+    add("--work-limit", metavar="UNITS", help="stop after this much work, so that runs repeat")
+    add("--seed", metavar="N", help="the seed of the search (default: 1)")
+    add("--workers", metavar="N", help="how many threads search (default: one a core, up to 8)")
+    declare_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    """Solve, save the roster and show it."""
+    from wardplan.commands.progress import showing_progress, stop_on_signal
+    from wardplan.reports.grid import is_huge
+    from wardplan.roster import check_roster_output
+
+    options = wardplan.SolveOptions.given(
+        **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
+    )
+    model = load_rules(arguments)
+    if arguments.output:
+        check_roster_output(arguments.output, input_files(arguments, model))
+    elif is_huge(model.grid) and not arguments.json:
+        remedy = "add `-o roster.csv` to keep all of it"
+        terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
+    with stop_on_signal() as stop:
+        with showing_progress(arguments.began, stop) as progress:
+            solution = wardplan.solve(
+                model,
+                **options.model_dump(),
+                start=arguments.start,
+                progress=progress,
+                stop=stop,
+                since=arguments.began,
+            )
+        _deliver(solution, arguments)
+    if solution.roster is not None:
+        return Exit.FINE
+    return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
+
+
+def _deliver(solution: Solution, arguments: argparse.Namespace) -> None:
+    saved = None
+    if solution.roster is not None and arguments.output:
+        try:
+            solution.roster.save(arguments.output)
+        except InputError:
+            if not arguments.json:
+                _show(solution)  # The search's result should not be lost with the file.
+            raise
+        saved = arguments.output
+    if solution.roster is None:
+        terminal.warn([_no_roster(solution, arguments)])
+    if arguments.json:
+        terminal.say_json(solution.model_dump(mode="json"))
+        return
+    _show(solution)
+    if saved:
+        terminal.say(f"Saved as {saved}")
+
+
+def _show(solution: Solution) -> None:
+    from wardplan.reports.grid import roster_lines
+    from wardplan.reports.tables import result_tables
+
+    if solution.roster is not None:
+        terminal.show([*roster_lines(solution.roster, terminal.width()), ""])
+        for table in result_tables(solution):
+            terminal.show([table, ""])
+        terminal.say(_verdict(solution))
+    for note in solution.notes:
+        terminal.say(f"note: {note}")
+
+
+def _verdict(solution: Solution) -> str:
+    from wardplan.wording import number
+
+    cost = " / ".join(number(level.cost or 0) for level in solution.levels)
+    effort = f"({solution.backend}, {solution.seconds:.1f} s)"
+    if solution.status is wardplan.Status.OPTIMAL:
+        return f"Optimal: every hard rule holds, and no roster costs less than {cost} {effort}."
+    bounds = ["?" if level.bound is None else number(level.bound) for level in solution.levels]
+    outlook = "a cheaper roster may exist"
+    if set(bounds) != {"?"}:
+        outlook += f", but none below {' / '.join(bounds)}"
+    opening = "Stopped" if solution.stopped else "Feasible"
+    return f"{opening}: every hard rule holds, at a cost of {cost}; {outlook} {effort}."
+
+
+def _no_roster(solution: Solution, arguments: argparse.Namespace) -> Diagnostic:
+    if solution.status is wardplan.Status.INFEASIBLE:
+        return Diagnostic(
+            "the hard rules are impossible: no roster keeps them all",
+            help="make the likeliest ones soft and solve again, to see which of them must give",
+        )
+    if solution.stopped:
+        return Diagnostic("stopped before finding a legal roster", help="let it search for longer")
+    by_work = arguments.work_limit and not arguments.time_limit
+    return Diagnostic(
+        "ran out of time before finding a legal roster; one may still exist",
+        help=f"raise `--{'work' if by_work else 'time'}-limit`, or give a start with `--from`",
+    )

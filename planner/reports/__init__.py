@@ -1,0 +1,1 @@
+"""Rosters and results, laid out for people."""

@@ -1,0 +1,73 @@
+"""Costs and measures as tables for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from rich.table import Table
+from rich.text import Text
+
+from wardplan import wording
+from wardplan.dsl.diagnostics import printable
+from wardplan.results import Measurement, Report, Solution
+
+_MOST_MEASURED = 50
+
+
+def result_tables(result: Report | Solution, *, everything: bool = False) -> Iterator[Table]:
+    """Yield the cost of each rule, then the measures. Those about the same things share a table."""
+    if result.rules:
+        yield _costs(result)
+    by_name: dict[str, list[Measurement]] = {}
+    for measurement in result.measures:
+        by_name.setdefault(measurement.name, []).append(measurement)
+    by_labels: dict[tuple[str, ...], list[list[Measurement]]] = {}
+    for values in by_name.values():
+        by_labels.setdefault(tuple(value.label for value in values), []).append(values)
+    for labels, measures in by_labels.items():
+        yield _single_values(measures) if labels == ("",) else _values(measures, everything)
+
+
+def _costs(result: Report | Solution) -> Table:
+    ranked = len(result.levels) > 1
+    table = _table(["Rule", "Kind"], ["Breaches", "Cost"])
+    for rule in sorted(result.rules, key=lambda rule: (not rule.hard, -(rule.priority or 0))):
+        kind = "hard" if rule.hard else f"priority {rule.priority}" if ranked else "soft"
+        cost = "" if rule.hard else wording.number(rule.cost)
+        style = "bold red" if rule.hard and rule.violations else ""
+        _add(table, [rule.name, kind, str(rule.violations), cost], style)
+    for level in result.levels:
+        kind = f"priority {level.priority}" if ranked else ""
+        _add(table, ["Total", kind, "", wording.number(level.cost or 0)], "bold")
+    return table
+
+
+def _single_values(measures: Sequence[Sequence[Measurement]]) -> Table:
+    table = _table(["Measure"], ["Value"])
+    for (only,) in measures:
+        _add(table, [only.name, wording.amount(only.value, only.unit)])
+    return table
+
+
+def _values(measures: Sequence[Sequence[Measurement]], everything: bool) -> Table:
+    table = _table([""], [values[0].name for values in measures])
+    rows = list(zip(*measures, strict=True))
+    shown = rows if everything else rows[:_MOST_MEASURED]
+    for row in shown:
+        _add(table, [row[0].label, *(wording.amount(each.value, each.unit) for each in row)])
+    if len(shown) < len(rows):
+        _add(table, [f"... and {len(rows) - len(shown)} more"], "dim")
+    return table
+
+
+def _table(words: Sequence[str], numbers: Sequence[str]) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for heading in words:
+        table.add_column(Text(printable(heading)), overflow="fold")
+    for heading in numbers:
+        table.add_column(Text(printable(heading)), justify="right", overflow="fold")
+    return table
+
+
+def _add(table: Table, cells: Sequence[str], style: str = "") -> None:
+    table.add_row(*(Text(printable(cell)) for cell in cells), style=style)

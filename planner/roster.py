@@ -1,0 +1,86 @@
+"""A roster as a Python program sees it."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from wardplan.compiler.model import Cells, Grid
+from wardplan.compiler.rosters import read_roster, roster_cells, roster_csv
+from wardplan.compiler.sheets import Sheet
+from wardplan.dsl.diagnostics import error
+from wardplan.files import check_output, write_files
+
+PathLike: TypeAlias = str | os.PathLike[str]
+RosterLike: TypeAlias = PathLike | Mapping[str, Sequence[str]]
+"""A roster file, a `Roster`, or each row's id with its options, "" being a day off."""
+
+_OTHER_FORMATS = {".htm", ".html", ".ics", ".json", ".ods", ".pdf", ".rules", ".xls", ".xlsx"}
+
+
+class Roster(Mapping[str, tuple[str, ...]]):
+    """Each row's id, with the name of its option on each day. A day off is ""."""
+
+    def __init__(self, grid: Grid, cells: Cells) -> None:
+        self.grid = grid
+        self.cells = cells
+        self._rows = {name: row for row, name in enumerate(grid.rows)}
+
+    def __getitem__(self, row: str) -> tuple[str, ...]:
+        options = self.grid.options
+        return tuple(options[option].name for option in self.cells[self._rows[row]].tolist())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<Roster of {len(self)} rows by {self.grid.period.days} days>"
+
+    @property
+    def days(self) -> tuple[str, ...]:
+        """The days as a roster file heads them: ISO dates, or numbers from 1."""
+        return tuple(map(self.grid.period.heading, range(self.grid.period.days)))
+
+    def to_csv(self) -> str:
+        """Give the text of the roster file."""
+        return roster_csv(self.grid, self.cells)
+
+    def save(self, path: PathLike) -> None:
+        """Write the roster file. An existing file is replaced whole or not at all."""
+        check_roster_output(Path(path))
+        write_files({Path(path): self.to_csv()})
+
+
+def check_roster_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path that a roster cannot be saved to."""
+    check_output(path, inputs)
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise error(
+            f"a roster is written as CSV, so it cannot be called `{path.name}`",
+            help=f"call it `{path.stem}.csv`",
+        )
+
+
+def cells_of(roster: RosterLike, grid: Grid) -> Cells:
+    """Match a roster to a grid by its names, so that one made for another model is read rightly."""
+    if not isinstance(roster, Mapping):
+        return read_roster(Path(roster), grid)
+    days = roster.days if isinstance(roster, Roster) else range(1, grid.period.days + 1)
+    rows = [
+        [unicodedata.normalize("NFC", str(text)).strip() for text in (name, *options)]
+        for name, options in roster.items()
+    ]
+    for name, *options in rows:
+        if len(options) != len(days):
+            raise error(
+                f"the row of `{name}` has {len(options)} cells, but the period has {len(days)}",
+                help='give one for each day, with "" for a day off',
+            )
+    header = (grid.noun, *map(str, days))
+    return roster_cells(Sheet("roster", header, 0, rows, list(range(1, len(rows) + 1))), grid)

@@ -1,0 +1,138 @@
+"""The evaluator's findings in the planner's words: which rule, who, when and by how much."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan import wording
+from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score
+from wardplan.compiler.model import Cells, Grid, Model, Origin, Rule, Side
+from wardplan.dsl.diagnostics import Span
+from wardplan.results import Breach, Level, Measurement, RuleResult, Subject
+
+
+class _Place(NamedTuple):
+    """One entry of a family: as data, in words, and as the table rows that it came from."""
+
+    subject: Subject
+    words: str
+    rows: tuple[Span, ...]
+
+
+def rule_results(score: Score) -> tuple[RuleResult, ...]:
+    """Give each rule's breaches and cost, in the order of the rule file."""
+    return tuple(
+        RuleResult(
+            name=each.rule.name,
+            hard=each.rule.hard,
+            violations=each.violations,
+            cost=each.cost,
+            priority=None if each.rule.hard else each.rule.priority,
+            source=str(each.rule.span),
+        )
+        for each in score.rules
+    )
+
+
+def levels(
+    model: Model, score: Score | None, bounds: Sequence[Fraction | None] = ()
+) -> tuple[Level, ...]:
+    """Give each priority level's cost and bound, highest first."""
+    return tuple(
+        Level(
+            priority=priority,
+            cost=score.levels[at] if score else None,
+            bound=bounds[at] if bounds else None,
+        )
+        for at, priority in enumerate(model.priorities)
+    )
+
+
+def breaches(grid: Grid, score: Score, most: int | None) -> tuple[Breach, ...]:
+    """Describe up to `most` breaches of each rule: hard rules first, then by row and day."""
+    return tuple(
+        _breach(grid, each.rule, finding, at)
+        for each in sorted(score.rules, key=lambda each: not each.rule.hard)
+        for finding, at in _in_order(each, most)
+    )
+
+
+def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
+    """Give every value of every measure."""
+    evaluator = Evaluator(model.grid, cells)
+    found = []
+    for measure in model.measures:
+        origin = measure.origin
+        for entry, value in enumerate(evaluator.value(measure.value).tolist()):
+            place = _place(model.grid, origin, entry, origin.first[entry], origin.last[entry])
+            found.append(
+                Measurement(
+                    **dict(place.subject),
+                    name=measure.name,
+                    label=place.words,
+                    value=Fraction(value, origin.scale),
+                    unit=origin.unit,
+                )
+            )
+    return tuple(found)
+
+
+def _in_order(score: RuleScore, most: int | None) -> list[tuple[Finding, int]]:
+    keys = []
+    for number, finding in enumerate(score.findings):
+        found, origin = finding.breaches, finding.constraint.origin
+        first = np.where(found.first <= found.last, found.first, origin.first[found.entry])
+        positions = np.arange(len(first))
+        keys.append([positions, np.full(len(first), number), first, origin.who[found.entry]])
+    if not keys:
+        return []
+    columns = np.hstack(keys)
+    chosen = columns[:2, np.lexsort(columns)[:most]]
+    return [(score.findings[number], at) for at, number in chosen.T.tolist()]
+
+
+def _breach(grid: Grid, rule: Rule, finding: Finding, at: int) -> Breach:
+    origin = finding.constraint.origin
+    entry, size, first, last = (int(column[at]) for column in finding.breaches)
+    if first > last:
+        first, last = origin.first[entry], origin.last[entry]
+    place = _place(grid, origin, entry, first, last)
+    amount = None if origin.yes_no else Fraction(size, origin.scale)
+    cost = finding.costs[at]
+    text = f'"{rule.name}" ' + ("is broken" if rule.hard else f"costs {wording.number(cost)}")
+    text += f" for {place.words}" if place.words else ""
+    if amount is not None:
+        text += f": {wording.amount(amount, origin.unit)} {finding.side.value}"
+    return Breach(
+        **dict(place.subject),
+        rule=rule.name,
+        hard=rule.hard,
+        side=None if amount is None else "short" if finding.side is Side.SHORT else "over",
+        amount=amount,
+        unit="" if amount is None else origin.unit,
+        cost=cost,
+        text=text,
+        spans=(origin.span, *place.rows),
+    )
+
+
+def _place(grid: Grid, origin: Origin, entry: int, first: int, last: int) -> _Place:
+    period, first, last = grid.period, int(first), int(last)
+    who = grid.rows[origin.who[entry]] if origin.who[entry] >= 0 else None
+    when = wording.days(period, first, last)
+    dates = (period.heading(first), period.heading(last)) if when else (None, None)
+    labels, rows, others = {}, [], []
+    for binding in origin.bindings:
+        index = binding.index[entry]
+        label = labels[binding.name] = binding.labels[index]
+        if binding.file:
+            rows.append(Span(binding.file, binding.lines[index], text=label))
+        if binding.named and label not in (who, when, dates[0]):
+            others.append(label)
+    subject = Subject(who=who, first=dates[0], last=dates[1], bindings=labels)
+    words = ", ".join(filter(None, [who, *others, when]))
+    return _Place(subject, words, tuple(dict.fromkeys(rows)))

@@ -1,0 +1,25 @@
+"""The backends, by the names that a planner gives. Each is imported only when it is chosen."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wardplan.backends.interface import Backend
+
+BACKENDS = {
+    "auto": "wardplan.backends.cpsat",
+    "cpsat": "wardplan.backends.cpsat",
+}
+
+
+def backend_called(name: str) -> Backend:
+    """Give a backend's `solve`."""
+    solve: Backend = import_module(BACKENDS[name]).solve
+    return solve
+
+
+def true_name(name: str) -> str:
+    """Give the name of the backend that does the work, where `name` only stands for it."""
+    return BACKENDS[name].rpartition(".")[2]

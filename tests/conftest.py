@@ -1,0 +1,52 @@
+"""Settings and fixtures for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from wardplan.solvers import BACKENDS
+
+BENCHMARKS = os.environ.get("WARDPLAN_BENCHMARKS")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def benchmarks():
+    """The folder of public benchmark files; the referees are in `../referee` from it."""
+    if not BENCHMARKS:
+        pytest.skip("WARDPLAN_BENCHMARKS does not name the folder of public benchmark files")
+    return Path(BENCHMARKS).resolve()
+
+
+@pytest.fixture(scope="session", params=[name for name in BACKENDS if name != "auto"])
+def backend(request):
+    """Each backend's name in turn. `auto` only chooses among them."""
+    return request.param
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
+
+
+def _refuse_skip(report):
+    """With the benchmarks at hand every test can run, so a skip would only hide a fault."""
+    if BENCHMARKS and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"nothing may skip while WARDPLAN_BENCHMARKS is set: {report.longrepr}"
+    return report
