@@ -39,7 +39,8 @@ class Search:
     `deadline` is on the `time.monotonic` clock and covers building the solver's model too. A legal
     `start` is never given back worse. Setting `stop` ends the search at once with its best roster.
     With a `work_limit`, about a second's work a unit, the same seed and workers give the same
-    roster, provided that the deadline does not come first.
+    roster, provided that the deadline does not come first. `solver` names one of a backend's
+    solvers, where it has several.
     """
 
     deadline: float = math.inf
@@ -47,6 +48,7 @@ class Search:
     workers: int = 2
     start: Cells | None = None
     work_limit: float | None = None
+    solver: str | None = None
     report: Callable[[Progress], None] = lambda progress: None
     stop: threading.Event = field(default_factory=threading.Event)
 
