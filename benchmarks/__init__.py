@@ -1,0 +1,1 @@
+"""Measure the `wardplan` command on public and synthetic instances."""
