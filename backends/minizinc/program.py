@@ -1,0 +1,168 @@
+"""A whole model as MiniZinc text: the grid, the rules, the costs and the output, but no search."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from wardplan.backends.minizinc import library, text
+from wardplan.backends.minizinc.document import Document
+from wardplan.backends.minizinc.encoder import LARGEST, Encoder, OutOfRangeError
+from wardplan.backends.objective import Objective, Part, objectives
+from wardplan.compiler.model import Grid, Linear, Missed, Model, Rule, Side
+from wardplan.compiler.sheets import guarded
+from wardplan.dsl.diagnostics import Span, error
+
+_RESERVED = frozenset({"n_rows", "n_days", "n_options"})
+
+_GRID = """
+set of int: ROW = 1..n_rows;
+set of int: DAY = 1..n_days;
+set of int: PAST = 1 - n_past..0; % the history, up to the eve of the period
+set of int: OPTION = 1..n_options; % option 1 is a day off
+int: UNKNOWN = 0;
+
+% The option that each row takes on each day.
+array[ROW, DAY] of var OPTION: roster :: add_to_output;
+"""
+
+_OUTPUT = r"""
+output [csv_header, "\n"] ++ [
+  csv_row[r] ++ concat(["," ++ csv_option[fix(roster[r, d])] | d in DAY]) ++ "\n" | r in ROW
+];"""
+
+
+class Program:
+    """Everything but the solve item. `cost[level]` is the total of `objectives[level - 1]`."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.objectives = objectives(model, LARGEST)
+        self._document = Document(_RESERVED)
+        self._encoder = Encoder(self._document, model.grid)
+        self._costs: dict[int, list[str]] = {priority: [] for priority in model.priorities}
+        self._parts: dict[Hashable, deque[Part]] = defaultdict(deque)
+        for priority, objective in zip(model.priorities, self.objectives, strict=True):
+            for part in objective.parts:
+                self._parts[_key(priority, part.quantity)].append(part)
+        for rule in model.rules:
+            self._rule(rule)
+        self._levels()
+        self._output()
+        self._grid = _grid(model.grid)
+        self.data = "\n".join([*self._grid.data, *self._document.data, ""])
+
+    def text(self, ending: str) -> str:
+        """Give the model file, with a solve item at its end."""
+        body = "\n".join([*self._document.model, "", ending])
+        includes, functions = library.needed_by(body)
+        top = [*includes, ""] if includes else []
+        return "\n".join([*top, *self._grid.model, *functions, body])
+
+    def _rule(self, rule: Rule) -> None:
+        kind = "hard" if rule.hard else "soft"
+        ranked = not rule.hard and len(self.model.priorities) > 1
+        title = f'{kind} "{rule.name}"' + (f" priority {rule.priority}" if ranked else "")
+        self._document.section(f"{title} ({rule.span})", rule.name)
+        sums, last = [], None
+        for constraint in rule.constraints:
+            with self._sentence(rule, constraint.origin.span, last):
+                if constraint.price is None:
+                    self._encoder.require(constraint.claim)
+                else:
+                    for side in Side:
+                        missed = Missed(constraint.claim, side, constraint.price.shape)
+                        sums += self._priced(rule.priority, missed)
+            last = constraint.origin.span
+        for charge in rule.charges:
+            with self._sentence(rule, charge.origin.span, last):
+                sums += self._priced(rule.priority, charge.value)
+            last = charge.origin.span
+        if sums:
+            name = self._document.name("cost")
+            self._document.model.append(f"var COST: {name} =\n  " + " +\n  ".join(sums) + ";")
+            self._costs[rule.priority].append(name)
+
+    @contextmanager
+    def _sentence(self, rule: Rule, span: Span, last: Span | None) -> Iterator[None]:
+        """Quote a sentence, unless it was the last one too, and blame it for a number too large."""
+        if span != last:
+            self._document.model += ["", text.comment(f"{span}: {span.text}")]
+        try:
+            yield
+        except OutOfRangeError as fault:
+            raise error(
+                f'"{rule.name}" can reach the number {fault.size:,}, but the MiniZinc model holds '
+                f"none above {LARGEST:,}",
+                span,
+                help="use `--backend cpsat`, or write the rule with smaller or rounder numbers",
+            ) from None
+
+    def _priced(self, priority: int, quantity: Missed | Linear) -> list[str]:
+        """Give the weighted sum of a quantity, if the objective has a weight for it."""
+        if not (waiting := self._parts[_key(priority, quantity)]):
+            return []
+        value, weights = self._encoder.value(quantity), waiting.popleft().weights
+        ending = f"{quantity.side.value}_price" if isinstance(quantity, Missed) else "price"
+        price = self._document.numbers(ending, weights).at("i")
+        value = value if isinstance(quantity, Missed) else f"({value})"
+        return [f"sum(i in {self._document.cases(len(weights))})({price} * {value})"]
+
+    def _levels(self) -> None:
+        self._document.model += [
+            "",
+            "%" + "-" * (text.WIDTH - 1),
+            "% The cost of each priority level, the highest first.",
+            f"set of int: COST = -{LARGEST}..{LARGEST};",
+            f"array[1..{len(self.objectives)}] of var COST: cost :: add_to_output = [",
+        ]
+        for priority, objective in zip(self.model.priorities, self.objectives, strict=True):
+            total = " +\n  ".join(self._costs[priority]) or "0"
+            self._document.model += [f"  % priority {priority}{_steps(objective)}", f"  {total},"]
+        self._document.model.append("];")
+
+    def _output(self) -> None:
+        grid, document = self.model.grid, self._document
+        document.section("The roster file. Its fields are already quoted for CSV.", "csv")
+        headings = [_field(grid.noun), *map(grid.period.heading, range(grid.period.days))]
+        document.given("string", "csv_header", text.string(",".join(headings)))
+        for universe, names in (("ROW", grid.rows), ("OPTION", [o.name for o in grid.options])):
+            fields = text.array(text.string(_field(name)) for name in names)
+            document.given(f"array[{universe}] of string", f"csv_{universe.lower()}", fields)
+        document.model.append(_OUTPUT)
+
+
+def _grid(grid: Grid) -> Document:
+    document = Document()
+    sizes = (*grid.shape, grid.history.shape[1])
+    for name, size in zip(("n_rows", "n_days", "n_options", "n_past"), sizes, strict=True):
+        document.given("int", name, size)
+    document.model.append(_GRID)
+    document.data.append("% Rows and options count from 1, in the order of csv_row and csv_option.")
+    past = text.array(np.ravel(grid.history + 1).tolist())
+    kind = "array[ROW, PAST] of UNKNOWN..n_options"
+    document.given(kind, "history", f"array2d(ROW, PAST, {past})")
+    return document
+
+
+def _key(priority: int, quantity: Missed | Linear) -> Hashable:
+    if isinstance(quantity, Missed):
+        return priority, quantity.claim, quantity.side, quantity.shape
+    return priority, quantity
+
+
+def _steps(objective: Objective) -> str:
+    steps = "" if objective.unit == 1 else f", in steps of {objective.unit}"
+    return steps + ("" if objective.exact else ", with prices rounded to fit 32 bits")
+
+
+def _field(name: str) -> str:
+    line = io.StringIO()
+    # A second field keeps an empty first one from being quoted.
+    csv.writer(line, lineterminator="\r\n").writerow([guarded(name), ""])
+    return line.getvalue().removesuffix(",\r\n")
