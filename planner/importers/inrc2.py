@@ -115,7 +115,7 @@ def _listed(line: Line, at: int, form: str, ids: Mapping[str, Line], noun: str) 
 
 def _scenario(path: Path) -> _Scenario:
     name, weeks, skills, shifts, successions, contracts, nurses = _sections(path, "scenario")
-    return _Scenario(
+    scenario = _Scenario(
         name=_setting(name, "SCENARIO = name").fields[1],
         weeks=_setting(weeks, "WEEKS = number"),
         skills=_counted(skills).by_id("skill"),
@@ -124,6 +124,14 @@ def _scenario(path: Path) -> _Scenario:
         contracts=_counted(contracts).by_id("contract"),
         nurses=_counted(nurses).by_id("nurse"),
     )
+    for shift, line in scenario.shifts.items():
+        if shift in ("Any", "None") or shift in scenario.skills:
+            remedy = "rename it: `Any`, `None` and the names of the skills have other meanings"
+            raise line.mistake(f"`{shift}` cannot be the id of a shift", remedy)
+    # Checked now, or a damaged line here would be blamed on the history that names the nurse.
+    for line in scenario.nurses.values():
+        _skills(line, scenario)
+    return scenario
 
 
 def _one_each(section: Section, ids: Mapping[str, Line], noun: str) -> dict[str, Line]:

@@ -20,6 +20,7 @@ _HEADINGS = (
     "SECTION_SHIFT_OFF_REQUESTS",
     "SECTION_COVER",
 )
+_WEEK_MINUTES = 7 * 24 * 60
 _STAFF_FORM = (
     "nurse, shift=most|..., most minutes, fewest minutes, longest run, shortest run, "
     "shortest rest, most weekends"
@@ -80,7 +81,7 @@ def _shifts(ward: _Ward) -> Iterator[Row]:
     for line in ward.shifts.values():
         name, minutes, barred = line.shaped("shift, minutes, shifts that cannot follow|...", 3)
         followers = [line.known(shift, ward.shifts, "shift") for shift in _listed(barred)]
-        yield name, _duration(line.number(minutes)), followers
+        yield name, _duration(line.number(minutes, most=_WEEK_MINUTES)), followers
 
 
 def _staff(ward: _Ward, days_off: Mapping[str, Collection[int]]) -> Iterator[Row]:
