@@ -93,6 +93,11 @@ class Sets:
         """How many members each entry has."""
         return self._packed[1][self.index]
 
+    def meets(self, members: Ints | list[int]) -> Bools:
+        """Give whether each entry has any of these members."""
+        found: Bools = self.table[:, members].sum(axis=1)[self.index] > 0
+        return found
+
     def pairs(self, entries: Ints | None = None) -> tuple[Ints, Ints]:
         """List every member of the chosen entries: its position in `entries`, and the member."""
         starts, lengths, members = self._packed

@@ -10,6 +10,7 @@ from typing import assert_never
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wardplan.compiler.arrays import Floats
 from wardplan.compiler.model import (
@@ -74,6 +75,7 @@ def _extent(node: Quantity | Linear, days: int) -> tuple[Floats, Floats]:
 
 def _most_missed(node: Missed, days: int) -> Floats:
     claim, short = node.claim, node.side is Side.SHORT
+    amount: NDArray[np.floating]
     match claim:
         case Bound():
             low, high = extent(claim.value, days)

@@ -83,7 +83,7 @@ class Setting:
         value = self._constant(node, module)
         if not isinstance(value, Items) or not value.table.text:
             raise conversions.mismatch(value, "a file's name", node.span, "put it in quotes")
-        return module.folder / value.table.labels[value.index[0]]
+        return module.folder / value.table.labels[int(value.index[0])]
 
     def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
         return self._one_of(self._program.declared(kind), word, example)

@@ -85,7 +85,7 @@ def look_up(ward: Ward, table: Table, keys: Sequence[Value], span: Span) -> Part
 def shown(ward: Ward, value: Value, entry: int) -> str:
     """Give one entry of a value in words."""
     if isinstance(value, Items):
-        return value.table.labels[value.index[entry]]
+        return value.table.labels[int(value.index[entry])]
     if isinstance(value, Group):
         return ", ".join(value.table.labels[member] for member in value.members[entry])
     number = value.constant[entry]

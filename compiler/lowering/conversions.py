@@ -213,7 +213,7 @@ def _positions(source: Table, target: Table, used: Ints, span: Span) -> Ints:
             *source.spans(missing[0]),
             help=suggest(label, target.positions, listing(target.positions)),
         )
-    return np.maximum(found, 0)
+    return found.clip(min=0)
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -117,7 +117,7 @@ def boxed(ward: Ward, rows: Sets, days: Sets, options: Sets, weights: Ints | Non
     amount = Amount.of(past).marked(np.where(seen > 0, PAST, 0))
     amount += Amount.node(count).add_up(live, len(at))
     cells = rows.sizes * inside.sizes + seen
-    endless = days.table[:, [0, -1]].any(axis=1)[days.index] * _ENDLESS
+    endless = days.meets([0, -1]) * _ENDLESS
     spare = (rows.sizes * (days.sizes + endless) - cells) * heaviest
     amount = amount.take(index)
     return Tally(amount, amount + Amount.of(spare[index]), cells[index])

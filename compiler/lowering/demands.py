@@ -16,7 +16,7 @@ from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Sh
 
 @dataclass(frozen=True, eq=False)
 class About:
-    """Which binding each entry belongs to and, where the sentence says, who and when it is about."""
+    """Each entry's binding and, where the sentence says, who and when it is about."""
 
     owner: Ints
     who: Ints | None = None

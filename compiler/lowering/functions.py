@@ -122,11 +122,11 @@ def _round(node: syntax.Call, frame: Frame) -> Amount:
 
 def _count(node: syntax.Call, frame: Frame) -> Amount:
     group = conversions.as_set(frame.ward, frame.value(node.arguments[0]), node.span)
-    if group.table is frame.ward.timeline.days:
-        if group.members.table[:, [0, -1]].any(axis=1)[group.members.index].any():
-            headline = f"these days reach more than {limits.HISTORY_DAYS} days from the period"
-            raise error(headline, node.span, help="subtract one date from the other instead")
-    return Amount.of(group.members.sizes)
+    members, of_days = group.members, group.table is frame.ward.timeline.days
+    if of_days and members.meets([0, -1]).any():
+        headline = f"these days reach more than {limits.HISTORY_DAYS} days from the period"
+        raise error(headline, node.span, help="subtract one date from the other instead")
+    return Amount.of(members.sizes)
 
 
 def _curve(node: syntax.Call, frame: Frame) -> Amount:

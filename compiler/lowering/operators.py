@@ -103,5 +103,5 @@ def _refuse_numbers(left: Value, right: Value, span: Span) -> None:
 
 
 def _empty(sets: Sets) -> Bools:
-    empty: Bools = ~sets.table.any(axis=1)[sets.index]
+    empty: Bools = np.count_nonzero(sets.table, axis=1)[sets.index] == 0
     return empty

@@ -62,7 +62,7 @@ def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
 def rest_patterns(
     ward: Ward, about: About, least: Fraction, run: Bools | None = None, times: int = 1
 ) -> list[Demand]:
-    """Ask for `least` minutes after each shift or, given a `run`, after so many of it have ended."""
+    """Ask for `least` minutes after each shift, or after a `run` at least `times` long."""
     catalogue, found = ward.catalogue, []
     timed = catalogue.works & catalogue.clocked
     assert about.who is not None

@@ -34,7 +34,7 @@ def lower_rule(text: RuleText, frame: Frame) -> Rule:
 
 
 class _Lines:
-    """A `guard` says for each binding whether the line applies, where that depends on the roster."""
+    """A `guard` says for each binding whether the line applies, where the roster decides that."""
 
     def __init__(self, text: RuleText) -> None:
         self.constraints: list[Constraint] = []
@@ -77,13 +77,17 @@ class _Lines:
     ) -> None:
         """Lower a claim, seeing through `define` and `if` so that it keeps its own measure."""
         name = node.function if isinstance(node, syntax.Call) else node
-        if isinstance(name, syntax.Name) and not name.quoted and frame.variable(name.text) is None:
-            if definition := frame.context.program.find(name, frame.module):
-                arguments = node.arguments if isinstance(node, syntax.Call) else ()
-                with names.expanded(definition, name, arguments, frame) as inner:
-                    if isinstance(definition.body, tuple):
-                        return self.block(definition.body, inner, guard)
-                    return self._require(definition.body, span, inner, guard)
+        if (
+            isinstance(name, syntax.Name)
+            and not name.quoted
+            and frame.variable(name.text) is None
+            and (definition := frame.context.program.find(name, frame.module))
+        ):
+            arguments = node.arguments if isinstance(node, syntax.Call) else ()
+            with names.expanded(definition, name, arguments, frame) as inner:
+                if isinstance(definition.body, tuple):
+                    return self.block(definition.body, inner, guard)
+                return self._require(definition.body, span, inner, guard)
         if isinstance(node, syntax.Conditional):
             then, otherwise = (
                 () if part is None else (syntax.Require(span, part),)
