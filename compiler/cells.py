@@ -20,6 +20,7 @@ _LARGEST_EXPONENT = 30
 _DAY = 24 * 60
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MAYBE_POINTED_THOUSANDS = re.compile(r"[+\-\N{MINUS SIGN}]?[1-9]\d{0,2}\.\d{3}(?![\deE])")
 _HOURS = r"(?:h|hrs?|hours?)"
 _MINUTES = r"(?:m|mins?|minutes?)"
 _AMOUNT = re.compile(rf"([\d.,]+(?:e[+-]?\d+)?) ?(?:{_HOURS}|({_MINUTES}))?")
@@ -44,11 +45,14 @@ class _UnreadableError(ValueError):
         self.problem = Problem(what, help)
 
 
-def parse_cells(kind: Kind, texts: Sequence[str]) -> tuple[list[Any], dict[int, Problem]]:
+def parse_cells(
+    kind: Kind, texts: Sequence[str], *, decimal_comma: bool = False
+) -> tuple[list[Any], dict[int, Problem]]:
     """Read a column. Give its values, with None for each bad cell, and the problems by position.
 
     A number is a `Fraction`, a duration a `Fraction` of minutes, a date a `datetime.date`, a time
-    whole minutes from midnight, and a yes or no a `bool`.
+    whole minutes from midnight, and a yes or no a `bool`. Where the file or the column uses a
+    `decimal_comma`, `1.200` could be a thousand and more, and is refused.
     """
     adapter = _adapter(kind)
     values: dict[str, Any] = dict.fromkeys(texts)
@@ -58,8 +62,17 @@ def parse_cells(kind: Kind, texts: Sequence[str]) -> tuple[list[Any], dict[int, 
             values[text] = adapter.validate_python(text)
         except ValidationError as failure:
             problems[text] = failure.errors()[0]["ctx"]["error"].problem
+    if kind in ("number", "duration") and (decimal_comma or any("," in text for text in values)):
+        for text in values.keys() - problems.keys():
+            if doubtful := _MAYBE_POINTED_THOUSANDS.match(text):
+                values[text], problems[text] = None, _pointed_thousands(doubtful[0])
     by_position = {at: problems[text] for at, text in enumerate(texts) if text in problems}
     return [values[text] for text in texts], by_position
+
+
+def _pointed_thousands(text: str) -> Problem:
+    whole, decimal = text.replace(".", ""), text.replace(".", ",") + "0"
+    return Problem(f"could be {whole} or a decimal", f"write {whole} or {decimal}")
 
 
 @cache

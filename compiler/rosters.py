@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +16,7 @@ from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.cells import parse_cells
 from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
-from wardplan.compiler.sheets import Sheet, guarded, read_sheet
+from wardplan.compiler.sheets import Sheet, guarded, plain, read_sheet
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, suggest
 
 _NAMES_LISTED = 8
@@ -213,7 +214,7 @@ class _Reader:
         """Give the option in each chosen cell. An option's own name beats any other meaning."""
         rows, columns = list(rows), list(columns)
         names = [option.name for option in self._grid.options]
-        known = {**_OFF_WORDS, **extra} | {name: option for option, name in enumerate(names)}
+        known = {**_OFF_WORDS, **extra} | {plain(name): at for at, name in enumerate(names)}
         options = np.zeros((len(rows), len(columns)), np.int64)
         for position, at in enumerate(rows):
             cells = self.sheet.rows[at]
@@ -229,7 +230,8 @@ class _Reader:
         start = self._grid.period.start
         dates, problems = parse_cells("date", self.sheet.header)
         for column, text in list(enumerate(self.sheet.header))[1:]:
-            if text.removeprefix("-").isdecimal() and len(text) <= 6:
+            # A longer number is a date that has lost its format in a spreadsheet.
+            if re.fullmatch(r"-?\d{1,4}", text):
                 yield column, int(text) - 1, False
             elif column in problems:
                 self.mistake(

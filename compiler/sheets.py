@@ -11,10 +11,12 @@ import re
 import stat
 import unicodedata
 from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
 from wardplan.compiler import limits
+from wardplan.compiler.cells import parse_cells
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
 
 _SEPARATORS = ",;\t"
@@ -32,17 +34,23 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|totaal|totale|gesamt", re.IGNORECASE)
+_noted: ContextVar[set[Path] | None] = ContextVar("noted", default=None)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A header and rows of stripped text, all as wide as the header. Row `i` is on `lines[i]`."""
+    """A header and rows of stripped text, all as wide as the header. Row `i` is on `lines[i]`.
+
+    Semicolons between the cells are the sign of a spreadsheet that writes a `decimal_comma`.
+    """
 
     file: str
     header: tuple[str, ...]
     header_line: int
     rows: list[list[str]]
     lines: list[int]
+    decimal_comma: bool = False
 
     def column(self, name: str) -> int | None:
         """Find a column, ignoring case and taking spaces for underscores."""
@@ -67,13 +75,32 @@ class Sheet:
 def read_sheet(path: Path, cited: Span | None = None) -> Sheet:
     """Read a CSV file. `cited` is the place that names it, for messages about the whole file."""
     file = str(path)
-    text = _decode(_read_bytes(path, (cited,) if cited else ()), file)
-    text = unicodedata.normalize("NFC", text)
+    if (noted := _noted.get()) is not None:
+        noted.add(path)
+    text = plain(_decode(_read_bytes(path, (cited,) if cited else ()), file))
     if declared := _DECLARED_SEPARATOR.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
         separator = _separator(text, file)
-    return _tabulate(_records(text, separator, file), file)
+    sheet = _tabulate(_records(text, separator, file), file, decimal_comma=separator == ";")
+    _refuse_totals(sheet)
+    return sheet
+
+
+@contextlib.contextmanager
+def noting_paths() -> Iterator[set[Path]]:
+    """Gather the path of each sheet that this thread reads within the block."""
+    paths: set[Path] = set()
+    token = _noted.set(paths)
+    try:
+        yield paths
+    finally:
+        _noted.reset(token)
+
+
+def plain(text: str) -> str:
+    """Give one spelling to texts that look the same: accents composed, and ordinary spaces."""
+    return unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def guarded(text: str) -> str:
@@ -86,7 +113,7 @@ def _unguarded(text: str) -> str:
 
 
 def _key(heading: str) -> str:
-    return "_".join(unicodedata.normalize("NFC", heading).casefold().split())
+    return "_".join(plain(heading).casefold().split())
 
 
 def _span(file: str, line: int, cells: list[str], column: int | None = None) -> Span:
@@ -194,7 +221,7 @@ def _bounded_lines(text: str, separator: str, file: str) -> Iterator[str]:
         yield line
 
 
-def _tabulate(records: Iterator[tuple[int, list[str]]], file: str) -> Sheet:
+def _tabulate(records: Iterator[tuple[int, list[str]]], file: str, *, decimal_comma: bool) -> Sheet:
     header_line, header = next(records, (0, []))
     if not header:
         raise error(f"`{file}` is empty", Span(file), help="its first row must name the columns")
@@ -204,7 +231,7 @@ def _tabulate(records: Iterator[tuple[int, list[str]]], file: str) -> Sheet:
     if width > limits.TABLE_COLUMNS:
         raise _too_large(file, f"{limits.TABLE_COLUMNS:,} columns")
     most_rows = min(limits.TABLE_ROWS, _MOST_CELLS // width)
-    sheet = Sheet(file, tuple(map(_unguarded, header)), header_line, [], [])
+    sheet = Sheet(file, tuple(map(_unguarded, header)), header_line, [], [], decimal_comma)
     too_wide: list[Diagnostic] = []
     for line, cells in records:
         if len(sheet.rows) == most_rows:
@@ -215,9 +242,30 @@ def _tabulate(records: Iterator[tuple[int, list[str]]], file: str) -> Sheet:
                 break
         sheet.rows.append([*map(_unguarded, cells[:width]), *[""] * (width - len(cells))])
         sheet.lines.append(line)
+    if len(too_wide) == len(sheet.rows) > 1 or (too_wide and width == 1 < len(too_wide)):
+        raise error(
+            "the first row must name every column, but the rows under it have more cells",
+            sheet.header_span(),
+            too_wide[0].spans[0],
+            help="remove any title above the headings, or add the headings that are missing",
+        )
     if too_wide:
         raise InputError(*too_wide)
     return sheet
+
+
+def _refuse_totals(sheet: Sheet) -> None:
+    """A last row that is called a total, and adds up a column, would pass for one more person."""
+    if len(sheet.rows) < 3 or not any(map(_TOTAL.fullmatch, sheet.rows[-1])):
+        return
+    for column in zip(*sheet.rows, strict=True):
+        *parts, total = parse_cells("number", column)[0]
+        if total and total == sum(filter(None, parts)):
+            raise error(
+                "the last row holds totals, which would be read as data",
+                sheet.span(len(sheet.rows) - 1),
+                help="remove it or, if it is data, move it up",
+            )
 
 
 def _too_wide(span: Span, width: int) -> Diagnostic:

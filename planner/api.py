@@ -18,11 +18,6 @@ from wardplan.results import Progress, Report, Solution
 from wardplan.roster import PathLike, Roster, RosterLike, cells_of
 from wardplan.solvers import backend_called, true_name
 
-# Scoring and showing a roster come after the search, and must fit in the time limit too.
-_FINISHING_SECONDS = 0.25
-_FINISHING_SECONDS_PER_CELL = 5e-6
-_MOST_FINISHING_SHARE = 0.1
-
 
 def load(path: PathLike, *, parameters: Mapping[str, object] | None = None) -> Model:
     """Read and compile a rule file and its tables, or raise an `InputError` with every mistake.
@@ -38,6 +33,7 @@ def solve(
     model: Model | PathLike,
     *,
     backend: str = "auto",
+    solver: str | None = None,
     time_limit: float | None = None,
     seed: int = 1,
     workers: int | None = None,
@@ -52,22 +48,29 @@ def solve(
     `time_limit` is 60 seconds unless given, or none if only `work_limit` is. It counts from this
     call, or from the `time.monotonic` reading `since`. A legal `start` is never given back worse.
     `progress` is called on this thread. Setting `stop` ends the search with its best roster.
+    `solver` names one of the `minizinc` backend's solvers.
     """
     began = time.monotonic() if since is None else since
     options = SolveOptions.given(
-        backend=backend, time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers
+        backend=backend,
+        solver=solver,
+        time_limit=time_limit,
+        work_limit=work_limit,
+        seed=seed,
+        workers=workers,
     )
     model = model if isinstance(model, Model) else load(model)
     plan = interface.Search(
-        deadline=began + _search_seconds(model, options.seconds),
+        deadline=began + options.seconds,
         seed=options.seed,
         workers=options.workers,
         start=None if start is None else cells_of(start, model.grid),
         work_limit=options.work_limit,
+        solver=options.solver,
         report=_reporter(progress, began),
         stop=stop or threading.Event(),
     )
-    outcome, score = search.run(lambda: backend_called(options.backend), model, plan)
+    outcome, score = search.run(lambda: backend_called(options.backend), model, plan, began)
     cells = outcome.cells if score else None
     levels = scoring.levels(model, score, outcome.bounds)
     return Solution(
@@ -107,12 +110,6 @@ def check(
         measures=scoring.measurements(model, cells),
         warnings=model.warnings,
     )
-
-
-def _search_seconds(model: Model, allowed: float) -> float:
-    rows, days, _ = model.grid.shape
-    finishing = _FINISHING_SECONDS + _FINISHING_SECONDS_PER_CELL * rows * days
-    return allowed - min(finishing, _MOST_FINISHING_SHARE * allowed)
 
 
 def _reporter(

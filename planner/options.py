@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from wardplan.dsl.diagnostics import Diagnostic, InputError, suggest
+from wardplan.dsl.diagnostics import Diagnostic, InputError, error, suggest
 from wardplan.solvers import BACKENDS
 
 _DEFAULT_SECONDS = 60.0
@@ -26,6 +26,7 @@ class SolveOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     backend: str = Field(default="auto", description=f"choose from {', '.join(BACKENDS)}")
+    solver: str | None = Field(default=None, min_length=1, description="name one, such as gecode")
     time_limit: float | None = Field(default=None, gt=0, description="give seconds, above 0")
     work_limit: float | None = Field(
         default=None, gt=0, le=1e9, description="give a number above 0; 1 is about a second's work"
@@ -48,10 +49,16 @@ class SolveOptions(BaseModel):
     def given(cls, **values: object) -> Self:
         """Take the values that are not None, and raise an `InputError` for all the bad ones."""
         try:
-            return cls.model_validate({k: v for k, v in values.items() if v is not None})
+            options = cls.model_validate({k: v for k, v in values.items() if v is not None})
         except ValidationError as failure:
             names = [str(mistake["loc"][0]) for mistake in failure.errors()]
             raise InputError(*(cls._refusal(name, values[name]) for name in names)) from None
+        if options.solver and options.backend != "minizinc":
+            raise error(
+                f"the backend `{options.backend}` has no choice of solver",
+                help="choose the backend `minizinc`, or leave the solver out",
+            )
+        return options
 
     @classmethod
     def _refusal(cls, name: str, value: object) -> Diagnostic:

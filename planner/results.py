@@ -23,6 +23,8 @@ def _json_roster(roster: Roster) -> dict[str, object]:
 Number = Annotated[InstanceOf[Fraction], PlainSerializer(_json_number, when_used="json")]
 """Exact in Python. In JSON it is an integer where whole, and otherwise the nearest float."""
 
+_Roster = Annotated[InstanceOf[Roster], PlainSerializer(_json_roster, when_used="json")]
+
 
 class _Result(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -103,17 +105,17 @@ class Solution(_Result):
     """
 
     status: Status
-    cost: Number | None
-    bound: Number | None
+    cost: Number | None = None
+    bound: Number | None = None
     backend: str
     seconds: float
-    stopped: bool
-    levels: tuple[Level, ...]
-    rules: tuple[RuleResult, ...]
-    measures: tuple[Measurement, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[Diagnostic, ...]
-    roster: Annotated[InstanceOf[Roster], PlainSerializer(_json_roster, when_used="json")] | None
+    stopped: bool = False
+    levels: tuple[Level, ...] = ()
+    rules: tuple[RuleResult, ...] = ()
+    measures: tuple[Measurement, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+    roster: _Roster | None = None
 
 
 class Progress(_Result):

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
 from wardplan.compiler.model import Cells, Grid
 from wardplan.compiler.rosters import read_roster, roster_cells, roster_csv
-from wardplan.compiler.sheets import Sheet
+from wardplan.compiler.sheets import Sheet, plain
 from wardplan.dsl.diagnostics import error
 from wardplan.files import check_output, write_files
 
@@ -72,10 +71,7 @@ def cells_of(roster: RosterLike, grid: Grid) -> Cells:
     if not isinstance(roster, Mapping):
         return read_roster(Path(roster), grid)
     days = roster.days if isinstance(roster, Roster) else range(1, grid.period.days + 1)
-    rows = [
-        [unicodedata.normalize("NFC", str(text)).strip() for text in (name, *options)]
-        for name, options in roster.items()
-    ]
+    rows = [[plain(str(text)).strip() for text in (name, *row)] for name, row in roster.items()]
     for name, *options in rows:
         if len(options) != len(days):
             raise error(

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import queue
 import threading
+import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from wardplan.backends.interface import Backend, Outcome, Progress, Search, Status
 from wardplan.compiler.evaluator import Score, evaluate
-from wardplan.compiler.model import Cells, Model
+from wardplan.compiler.model import Cells, Costs, Model
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.02
+_OVERRUN_SHARE = 0.02
+_FINISHING_SECONDS = 0.2
+_MOST_FINISHING_SHARE = 0.1
+# The backend scores its last roster, and then it is scored again here.
+_SCORINGS = 2
+_SECONDS_PER_CELL = 2e-6
+_SECONDS_PER_MEASUREMENT = 4e-5
+
+_News: TypeAlias = queue.SimpleQueue[Progress | Outcome | BaseException]
 
 
 class BackendError(RuntimeError):
@@ -28,16 +39,26 @@ class Verdict(NamedTuple):
     score: Score | None
 
 
-def run(backend: Callable[[], Backend], model: Model, search: Search) -> Verdict:
-    """Search, and verify the result. A legal start is kept unless the backend does as well."""
-    start = None if search.start is None else evaluate(model, search.start)
-    # Importing a solver takes a while, so it is not begun when no time is left.
-    solve = backend() if search.remaining() else None
-    outcome = _in_background(solve, model, search) if solve else Outcome(Status.UNKNOWN)
-    score = None
+def run(backend: Callable[[], Backend], model: Model, search: Search, began: float) -> Verdict:
+    """Search, and verify the result. A legal start is kept unless the backend does as well.
+
+    From `began` to the search's deadline is the time for everything, so the backend gets less.
+    """
+    allowed = search.deadline - began
+    start, finishing = _rehearse(model, search.start, allowed)
+    patience = search.deadline + _OVERRUN_SHARE * allowed - (finishing if start else 0)
+    search = dataclasses.replace(search, deadline=search.deadline - finishing)
+    if start:
+        search.report(Progress(start.levels))
+    elif search.start is not None:
+        search.report(Progress(note="the starting roster breaks a hard rule, so it must change"))
+    outcome, score = Outcome(Status.UNKNOWN), None
+    if search.remaining():
+        news = _in_background(backend, model, search)
+        outcome = _await(news, search, patience, start.levels if start else None)
     if outcome.status in (Status.OPTIMAL, Status.FEASIBLE):
         score = _legal_score(model, outcome.cells)
-    if start and start.legal and (score is None or start.levels < score.levels):
+    if start and (score is None or start.levels < score.levels):
         if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
             raise BackendError(f"the starting roster refutes the verdict `{outcome.status}`")
         outcome = dataclasses.replace(outcome, status=Status.FEASIBLE, cells=search.start)
@@ -45,35 +66,58 @@ def run(backend: Callable[[], Backend], model: Model, search: Search) -> Verdict
     return Verdict(_with_sound_bounds(outcome, score) if score else outcome, score)
 
 
-def _in_background(solve: Backend, model: Model, search: Search) -> Outcome:
+def _rehearse(model: Model, start: Cells | None, allowed: float) -> tuple[Score | None, float]:
+    """Give a legal start's score, and the seconds that scoring, showing and saving will take."""
+    rows, days, _ = model.grid.shape
+    began = time.monotonic()
+    score = evaluate(model, np.zeros((rows, days), np.int64) if start is None else start)
+    finishing = (
+        min(_FINISHING_SECONDS, _MOST_FINISHING_SHARE * allowed)
+        + _SCORINGS * (time.monotonic() - began)
+        + _SECONDS_PER_CELL * rows * days
+        + _SECONDS_PER_MEASUREMENT * sum(len(measure.value) for measure in model.measures)
+    )
+    return score if start is not None and score.legal else None, finishing
+
+
+def _in_background(backend: Callable[[], Backend], model: Model, search: Search) -> _News:
     """Solve on another thread. This one stays in Python, to take signals and pass on progress."""
-    news: queue.SimpleQueue[Progress | Outcome | BaseException] = queue.SimpleQueue()
+    news: _News = queue.SimpleQueue()
 
     def work() -> None:
         try:
-            news.put(solve(model, dataclasses.replace(search, report=news.put)))
+            news.put(backend()(model, dataclasses.replace(search, report=news.put)))
         except BaseException as failure:
             news.put(failure)
 
-    worker = threading.Thread(target=work, name="wardplan-search", daemon=True)
-    worker.start()
+    threading.Thread(target=work, name="wardplan-search", daemon=True).start()
+    return news
+
+
+def _await(news: _News, search: Search, patience: float, in_hand: Costs | None) -> Outcome:
+    """Pass on progress until the outcome comes.
+
+    A solver cannot always be stopped while it prepares a large model, so at `patience` it is left
+    to wind up alone. It is waited for if it holds a roster that would be lost, or has sent a note,
+    which is how a backend says that it must overrun.
+    """
     try:
-        while True:
+        while time.monotonic() < patience or not news.empty():
             try:
                 item = news.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            if not isinstance(item, Progress):
-                break
+            if isinstance(item, Outcome):
+                return item
+            if isinstance(item, BaseException):
+                raise item
+            if item.note or (item.costs and (in_hand is None or item.costs < in_hand)):
+                patience = math.inf
             search.report(item)
     except BaseException:
         search.stop.set()
         raise
-    finally:
-        worker.join()
-    if isinstance(item, BaseException):
-        raise item
-    return item
+    return Outcome(Status.UNKNOWN)
 
 
 def _legal_score(model: Model, cells: Cells | None) -> Score:

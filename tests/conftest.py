@@ -1,6 +1,7 @@
 """Settings and fixtures for the whole suite."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,8 @@ def benchmarks():
 @pytest.fixture(scope="session", params=[name for name in BACKENDS if name != "auto"])
 def backend(request):
     """Each backend's name in turn. `auto` only chooses among them."""
+    if request.param == "minizinc" and not shutil.which("minizinc"):
+        pytest.skip("the `minizinc` program is not installed")
     return request.param
 
 

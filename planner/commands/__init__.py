@@ -6,6 +6,8 @@ A command imports the compiler, the solvers and the reports inside `run`, to kee
 from __future__ import annotations
 
 import argparse
+import atexit
+import os
 import sys
 import time
 import traceback
@@ -39,10 +41,19 @@ class _Version(argparse.Action):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, by default the process's own, and give its exit status."""
+    if argv is not None:
+        return _run(list(argv), time.monotonic())
     # The time limit covers Python's own start, which is as long as the processor time used so far.
-    startup = min(time.process_time(), _MOST_STARTUP_SECONDS) if argv is None else 0
-    began = time.monotonic() - startup
-    words = list(sys.argv[1:] if argv is None else argv)
+    startup = min(time.process_time(), _MOST_STARTUP_SECONDS)
+    status = _run(sys.argv[1:], time.monotonic() - startup)
+    if sys.argv[1:2] == ["solve"]:
+        # It covers the end too, where Python would wait for a solver and free its model in pieces.
+        atexit._run_exitfuncs()
+        os._exit(status)
+    return status
+
+
+def _run(words: list[str], began: float) -> int:
     try:
         arguments = _parse(words)
         arguments.began = began

@@ -16,31 +16,26 @@ if TYPE_CHECKING:
     from wardplan.compiler.model import Model
     from wardplan.results import Report
 
-_BREACHES_PER_RULE = 10
-
 
 def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     declare_rules(parser)
     parser.add_argument("roster", type=Path, nargs="?", metavar="ROSTER.csv", help="the roster")
-    parser.add_argument(
-        "--all", action="store_true", help=f"list every breach, not {_BREACHES_PER_RULE} a rule"
-    )
+    parser.add_argument("--most", type=int, metavar="N", help="list only N breaches of each rule")
     declare_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> Exit:
     """Check the files, and the roster if there is one."""
-    model = load_rules(arguments)
+    model = load_rules(arguments).model
     if arguments.roster is None:
         _describe(model, arguments)
         return Exit.FINE
-    most = None if arguments.all or arguments.json else _BREACHES_PER_RULE
-    report = wardplan.check(model, arguments.roster, breaches_per_rule=most)
+    report = wardplan.check(model, arguments.roster, breaches_per_rule=arguments.most)
     if arguments.json:
         terminal.say_json(report.model_dump(mode="json"))
     else:
-        _show(report, everything=arguments.all)
+        _show(report)
     return Exit.FINE if report.legal else Exit.BROKEN
 
 
@@ -59,7 +54,7 @@ def _describe(model: Model, arguments: argparse.Namespace) -> None:
         terminal.say(f"{arguments.rules} and its tables are valid: {words}.")
 
 
-def _show(report: Report, *, everything: bool) -> None:
+def _show(report: Report) -> None:
     from wardplan.reports.tables import result_tables
     from wardplan.wording import number
 
@@ -68,9 +63,9 @@ def _show(report: Report, *, everything: bool) -> None:
         listed = [breach.diagnostic for breach in breaches]
         terminal.list_diagnostics(listed)
         if hidden := violations[name] - len(listed):
-            terminal.say(f'... and {hidden} more of "{name}"; `--all` lists them')
+            terminal.say(f'... and {hidden} more of "{name}"')
             terminal.say()
-    for table in result_tables(report, everything=everything):
+    for table in result_tables(report, everything=True):
         terminal.show([table, ""])
     broken = sum(rule.violations for rule in report.rules if rule.hard)
     cost = " / ".join(number(level.cost or 0) for level in report.levels)

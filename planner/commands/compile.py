@@ -3,29 +3,49 @@
 from __future__ import annotations
 
 import argparse
+import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from wardplan.commands import terminal
-from wardplan.commands.shared import Exit, declare_rules, input_files, load_rules
+from wardplan.commands.shared import Exit, declare_rules, load_rules
+from wardplan.dsl.diagnostics import error
 
 if TYPE_CHECKING:
     from wardplan.compiler.model import Model
 
 
-def _as_model(model: Model) -> str:
+def _as_model(model: Model) -> Sequence[str]:
     from wardplan.compiler.stored import model_to_json
 
-    return model_to_json(model)
+    return [model_to_json(model)]
 
 
-def _as_cpsat(model: Model) -> str:
+def _as_cpsat(model: Model) -> Sequence[str]:
     from wardplan.backends.cpsat import export
+
+    return [export(model)]
+
+
+def _as_minizinc(model: Model) -> Sequence[str]:
+    from wardplan.backends.minizinc import export
 
     return export(model)
 
 
-_TARGETS = {"model": _as_model, "cpsat": _as_cpsat}
+class _Target(NamedTuple):
+    """What gives a form's texts, and the suffix of each one's file."""
+
+    texts: Callable[[Model], Sequence[str]]
+    suffixes: tuple[str, ...]
+
+
+_TARGETS = {
+    "model": _Target(_as_model, (".json",)),
+    "cpsat": _Target(_as_cpsat, (".pbtxt",)),
+    "minizinc": _Target(_as_minizinc, (".mzn", ".dzn")),
+}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +55,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--to", choices=_TARGETS, required=True, help="Wardplan's own model as JSON, or a solver's"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="PATH", help="the file (default: standard output)"
+        "-o",
+        "--output",
+        type=Path,
+        metavar="PATH",
+        help="the file or folder; MiniZinc gets a .mzn and a .dzn (default: standard output)",
     )
 
 
@@ -43,10 +67,27 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Compile, and write the result."""
     from wardplan.files import check_output, write_files
 
-    model = load_rules(arguments)
-    if arguments.output:
-        check_output(arguments.output, input_files(arguments, model))
-        write_files({arguments.output: _TARGETS[arguments.to](model)})
-    else:
-        terminal.say_document(_TARGETS[arguments.to](model))
+    target = _TARGETS[arguments.to]
+    model, inputs = load_rules(arguments)
+    if arguments.output is None:
+        terminal.say_document("\n".join(target.texts(model)))
+        return Exit.FINE
+    paths = _paths(arguments.output, arguments.rules, target.suffixes)
+    for path in paths:
+        check_output(path, inputs)
+    write_files(dict(zip(paths, target.texts(model), strict=True)))
+    terminal.say(f"Wrote {' and '.join(map(str, paths))}.")
     return Exit.FINE
+
+
+def _paths(output: Path, rules: Path, suffixes: Sequence[str]) -> list[Path]:
+    """Name the files. In a folder they are named after the rule file; a pair shares its stem."""
+    if output.suffix.lower() == ".rules":
+        remedy = f"call it `{output.stem}{suffixes[0]}`"
+        raise error(f"`{output}` is the name of a rule file", help=remedy)
+    if os.path.isdir(output):  # noqa: PTH112 - unlike Path's, it never raises
+        return [output / (rules.stem + suffix) for suffix in suffixes]
+    if len(suffixes) == 1:
+        return [output]
+    stem = output.stem if output.suffix.lower() in suffixes else output.name
+    return [output.with_name(stem + suffix) for suffix in suffixes]

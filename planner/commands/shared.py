@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import wardplan
 from wardplan.commands import terminal
@@ -26,6 +26,13 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
+class Loaded(NamedTuple):
+    """A model and the files that it was read from, which no output may replace."""
+
+    model: Model
+    inputs: set[Path]
+
+
 def declare_rules(parser: argparse.ArgumentParser) -> None:
     """Declare the rule file and its `--set`."""
     parser.add_argument("rules", type=Path, metavar="FILE.rules", help="the rule file")
@@ -43,8 +50,10 @@ def declare_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def load_rules(arguments: argparse.Namespace) -> Model:
+def load_rules(arguments: argparse.Namespace) -> Loaded:
     """Compile the rule file with its settings, and show its warnings."""
+    from wardplan.compiler.sheets import noting_paths
+
     parameters: dict[str, str] = {}
     for setting in arguments.set:
         name, _, value = (part.strip() for part in setting.partition("="))
@@ -55,16 +64,7 @@ def load_rules(arguments: argparse.Namespace) -> Model:
             )
         if parameters.setdefault(name, value) != value:
             raise error(f"`--set` gives `{name}` two values", help="keep one of them")
-    model = wardplan.load(arguments.rules, parameters=parameters)
+    with noting_paths() as tables:
+        model = wardplan.load(arguments.rules, parameters=parameters)
     terminal.warn(model.warnings)
-    return model
-
-
-def input_files(arguments: argparse.Namespace, model: Model) -> set[Path]:
-    """Give the rule files and tables that a model cites, which no output may replace."""
-    parts = [part for rule in model.rules for part in rule.constraints]
-    origins = [part.origin for part in parts] + [measure.origin for measure in model.measures]
-    origins += [charge.origin for rule in model.rules for charge in rule.charges]
-    files = {origin.span.file for origin in origins}
-    files |= {binding.file for origin in origins for binding in origin.bindings if binding.file}
-    return {arguments.rules, *map(Path, files)}
+    return Loaded(model, {arguments.rules, *tables})

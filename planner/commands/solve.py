@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import queue
+import threading
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import wardplan
 from wardplan.commands import terminal
-from wardplan.commands.shared import Exit, declare_json, declare_rules, input_files, load_rules
+from wardplan.commands.shared import Exit, Loaded, declare_json, declare_rules, load_rules
 from wardplan.dsl.diagnostics import Diagnostic, InputError
 from wardplan.solvers import BACKENDS
 
 if TYPE_CHECKING:
     from wardplan.results import Solution
+
+# Starting Python takes much of a shorter limit, which should not hide a mistake in the files.
+_LEAST_READING_SECONDS = 2.0
+_POLL_SECONDS = 0.02
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +30,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="ROSTER.csv", help="save the roster")
     add("--from", type=Path, metavar="ROSTER.csv", dest="start", help="start from this roster")
     add("--backend", metavar="|".join(BACKENDS), help="how to search (default: auto)")
+    add("--solver", metavar="NAME", help="which MiniZinc solver, with --backend minizinc")
     add("--time-limit", metavar="SECONDS", help="for the whole command (default: 60)")
     add("--work-limit", metavar="UNITS", help="stop after this much work, so that runs repeat")
     add("--seed", metavar="N", help="the seed of the search (default: 1)")
@@ -39,9 +47,13 @@ def run(arguments: argparse.Namespace) -> Exit:
     options = wardplan.SolveOptions.given(
         **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
     )
-    model = load_rules(arguments)
+    loaded = _load_by(arguments.began + max(options.seconds, _LEAST_READING_SECONDS), arguments)
+    if loaded is None:
+        _deliver(_unread(options.backend, arguments.began), arguments)
+        return Exit.OUT_OF_TIME
+    model = loaded.model
     if arguments.output:
-        check_roster_output(arguments.output, input_files(arguments, model))
+        check_roster_output(arguments.output, loaded.inputs)
     elif is_huge(model.grid) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
@@ -59,6 +71,34 @@ def run(arguments: argparse.Namespace) -> Exit:
     if solution.roster is not None:
         return Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
+
+
+def _load_by(deadline: float, arguments: argparse.Namespace) -> Loaded | None:
+    """Read the files on another thread, and give None if the deadline comes first."""
+    results: queue.SimpleQueue[Loaded | Exception] = queue.SimpleQueue()
+
+    def work() -> None:
+        try:
+            results.put(load_rules(arguments))
+        except Exception as failure:
+            results.put(failure)
+
+    reader = threading.Thread(target=work, name="wardplan-load", daemon=True)
+    reader.start()
+    while reader.is_alive() and time.monotonic() < deadline:
+        reader.join(_POLL_SECONDS)
+    result = None if results.empty() else results.get()
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def _unread(backend: str, began: float) -> Solution:
+    seconds = round(time.monotonic() - began, 3)
+    notes = ("the time ran out while the files were being read",)
+    return wardplan.Solution(
+        status=wardplan.Status.UNKNOWN, backend=backend, seconds=seconds, notes=notes
+    )
 
 
 def _deliver(solution: Solution, arguments: argparse.Namespace) -> None:
@@ -118,7 +158,8 @@ def _no_roster(solution: Solution, arguments: argparse.Namespace) -> Diagnostic:
     if solution.stopped:
         return Diagnostic("stopped before finding a legal roster", help="let it search for longer")
     by_work = arguments.work_limit and not arguments.time_limit
+    remedy = f"raise `--{'work' if by_work else 'time'}-limit`"
     return Diagnostic(
         "ran out of time before finding a legal roster; one may still exist",
-        help=f"raise `--{'work' if by_work else 'time'}-limit`, or give a start with `--from`",
+        help=remedy if arguments.start else f"{remedy}, or give a start with `--from`",
     )
