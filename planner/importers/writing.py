@@ -7,18 +7,18 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from wardplan.compiler.sheets import guarded
-
 Cell: TypeAlias = str | int | Sequence[str | int]
 Row: TypeAlias = Sequence[Cell]
 
 
 def table(header: str, rows: Iterable[Row]) -> str:
     """Write a table, given its headings with spaces between them."""
+    from wardplan.compiler.sheets import guarded
+
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header.split())
-    writer.writerows(map(_written, row) for row in rows)
+    writer.writerows([guarded(_written(cell)) for cell in row] for row in rows)
     return text.getvalue()
 
 
@@ -28,4 +28,4 @@ def main_rules(library: str, days: int) -> str:
 
 
 def _written(cell: Cell) -> str:
-    return guarded(str(cell) if isinstance(cell, str | int) else "|".join(map(str, cell)))
+    return str(cell) if isinstance(cell, str | int) else "|".join(map(str, cell))
