@@ -22,7 +22,7 @@ class Column(NamedTuple):
 
 
 class Document:
-    """Every name declared here is new, and starts with the stem of the current section."""
+    """Every name declared here is new, and starts with the stem of the current sentence."""
 
     def __init__(self, reserved: frozenset[str] = frozenset()) -> None:
         self.model: list[str] = []
@@ -31,19 +31,24 @@ class Document:
         self._stem = ""
         self._ranges: dict[int, str] = {}
 
-    def section(self, title: str, name: str) -> None:
-        """Start a part of both files, whose identifiers recall `name`."""
-        self._stem, self._ranges = text.stem(name), {}
+    def section(self, title: str) -> None:
+        """Start a part of both files."""
         self.model += ["", "%" + "-" * (text.WIDTH - 1), text.comment(title)]
         self.data += ["", text.comment(title)]
 
-    def name(self, ending: str) -> str:
+    def sentence(self, remark: str, stem: str) -> None:
+        """Start a paragraph of the model, whose identifiers begin with `stem`."""
+        self._stem, self._ranges = stem, {}
+        self.model += ["", text.comment(remark)]
+
+    def name(self, ending: str, stem: str = "") -> str:
         """Give an identifier that is not yet in use."""
-        name, number = f"{self._stem}_{ending}", 1
-        while name.lower() in self._taken:
+        name = plain = f"{stem or self._stem}_{ending}"
+        number = 1
+        while name in self._taken:
             number += 1
-            name = f"{self._stem}_{ending}_{number}"
-        self._taken.add(name.lower())
+            name = f"{plain}_{number}"
+        self._taken.add(name)
         return name
 
     def given(self, kind: str, name: str, value: object) -> str:
@@ -80,12 +85,11 @@ class Document:
     def define(self, ending: str, size: int, expression: str) -> str:
         """Declare an array of variables, given the expression for its case `i`."""
         cases, name = self.cases(size), self.name(ending)
-        body = f"[{expression} | i in {cases}];"
-        if len(body) > text.WIDTH - 2:
-            body = f"[{expression}\n   | i in {cases}];"
-        self.model.append(f"array[{cases}] of var int: {name} =\n  {body}")
+        body = text.wrapped(f"  [{expression} | i in {cases}];")
+        self.model.append(f"array[{cases}] of var int: {name} =\n{body}")
         return name
 
     def require(self, size: int, condition: str) -> None:
         """Post a constraint, given the condition for its case `i`."""
-        self.model.append(f"constraint forall(i in {self.cases(size)})(\n  {condition}\n);")
+        body = text.wrapped(f"  {condition}")
+        self.model.append(f"constraint forall(i in {self.cases(size)})(\n{body}\n);")

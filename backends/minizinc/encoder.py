@@ -198,12 +198,16 @@ class Encoder:
 
     def _pattern(self, pattern: Pattern) -> tuple[str, str, str]:
         row = self._numbers(pattern, "row", pattern.rows + 1, "ROW").at("i")
-        steps = (
-            self._sets(pattern, f"step_{number}", step, "OPTION").at("i")
-            for number, step in enumerate(pattern.steps, 1)
-        )
-        listed = f"[{', '.join(steps)}]"
-        return row, listed, self._sets(pattern, "ends", pattern.ends, "DAY").at("i")
+        steps = self._once(pattern, "steps", lambda: self._steps(pattern)).at("i, ..")
+        return row, steps, self._sets(pattern, "ends", pattern.ends, "DAY").at("i")
+
+    def _steps(self, pattern: Pattern) -> Column:
+        literals = [[text.members(mask) for mask in step.table] for step in pattern.steps]
+        indices = zip(*(step.index.tolist() for step in pattern.steps), strict=True)
+        cases = [tuple(each[at] for each, at in zip(literals, i, strict=True)) for i in indices]
+        name, single = self._document.name("steps"), len(set(cases)) == 1
+        shape, value = ("int", text.array(cases[0])) if single else ("int, int", text.table(cases))
+        return Column(self._document.given(f"array[{shape}] of set of OPTION", name, value), single)
 
     def _numbers(self, node: object, ending: str, values: Ints, kind: str = "int") -> Column:
         return self._once(node, ending, lambda: self._document.numbers(ending, values, kind))

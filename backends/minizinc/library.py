@@ -30,6 +30,11 @@ function var int: weighed(set of ROW: rows, set of DAY: days, array[OPTION] of i
   if forall(o in options)(weight[o] = max(weight)) then max(weight) * taken(rows, days, options)
   else sum(r in rows, d in days)(weight[roster[r, d]]) endif;
 """,
+    "total": r"""
+% A sum with a variable of its own, whose bounds the solver can tighten.
+function var int: total(array[int] of var int: xs) :: promise_total =
+  let { var lb(sum(xs))..ub(sum(xs)): n; constraint n = sum(xs) } in n;
+""",
     "squared": r"""
 function var int: squared(var int: x) = x * x;
 """,

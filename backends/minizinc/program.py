@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from wardplan.backends.minizinc import library, text
+from wardplan.backends.minizinc import covers, library, text
 from wardplan.backends.minizinc.document import Document
 from wardplan.backends.minizinc.encoder import LARGEST, Encoder, OutOfRangeError
 from wardplan.backends.objective import Objective, Part, objectives
@@ -18,7 +18,7 @@ from wardplan.compiler.model import Grid, Linear, Missed, Model, Rule, Side
 from wardplan.compiler.sheets import guarded
 from wardplan.dsl.diagnostics import Span, error
 
-_RESERVED = frozenset({"n_rows", "n_days", "n_options"})
+_RESERVED = frozenset({"n_rows", "n_days", "n_options", "csv_row"})
 
 _GRID = """
 set of int: ROW = 1..n_rows;
@@ -30,6 +30,8 @@ int: UNKNOWN = 0;
 % The option that each row takes on each day.
 array[ROW, DAY] of var OPTION: roster :: add_to_output;
 """
+
+_DAYS_WORKED = "array[ROW] of var int: days_worked = [taken({r}, DAY, WORK) | r in ROW];"
 
 _OUTPUT = r"""
 output [csv_header, "\n"] ++ [
@@ -46,6 +48,8 @@ class Program:
         self._document = Document(_RESERVED)
         self._encoder = Encoder(self._document, model.grid)
         self._costs: dict[int, list[str]] = {priority: [] for priority in model.priorities}
+        self._spans: dict[Span, int] = {}
+        self._quoted: Span | None = None
         self._parts: dict[Hashable, deque[Part]] = defaultdict(deque)
         for priority, objective in zip(model.priorities, self.objectives, strict=True):
             for part in objective.parts:
@@ -53,6 +57,7 @@ class Program:
         for rule in model.rules:
             self._rule(rule)
         self._levels()
+        self._implied()
         self._output()
         self._grid = _grid(model.grid)
         self.data = "\n".join([*self._grid.data, *self._document.data, ""])
@@ -68,31 +73,33 @@ class Program:
         kind = "hard" if rule.hard else "soft"
         ranked = not rule.hard and len(self.model.priorities) > 1
         title = f'{kind} "{rule.name}"' + (f" priority {rule.priority}" if ranked else "")
-        self._document.section(f"{title} ({rule.span})", rule.name)
-        sums, last = [], None
+        self._document.section(f"{title} ({rule.span})")
+        spans = [each.origin.span for each in (*rule.constraints, *rule.charges)]
+        self._spans = {span: n for n, span in enumerate(dict.fromkeys(spans), 1)}
+        self._quoted, sums = None, []
         for constraint in rule.constraints:
-            with self._sentence(rule, constraint.origin.span, last):
+            with self._sentence(rule, constraint.origin.span):
                 if constraint.price is None:
                     self._encoder.require(constraint.claim)
                 else:
                     for side in Side:
                         missed = Missed(constraint.claim, side, constraint.price.shape)
                         sums += self._priced(rule.priority, missed)
-            last = constraint.origin.span
         for charge in rule.charges:
-            with self._sentence(rule, charge.origin.span, last):
+            with self._sentence(rule, charge.origin.span):
                 sums += self._priced(rule.priority, charge.value)
-            last = charge.origin.span
         if sums:
-            name = self._document.name("cost")
+            name = self._document.name("cost", text.stem(rule.name))
             self._document.model.append(f"var COST: {name} =\n  " + " +\n  ".join(sums) + ";")
             self._costs[rule.priority].append(name)
 
     @contextmanager
-    def _sentence(self, rule: Rule, span: Span, last: Span | None) -> Iterator[None]:
+    def _sentence(self, rule: Rule, span: Span) -> Iterator[None]:
         """Quote a sentence, unless it was the last one too, and blame it for a number too large."""
-        if span != last:
-            self._document.model += ["", text.comment(f"{span}: {span.text}")]
+        if span != self._quoted:
+            self._quoted = span
+            number = f"_{self._spans[span]}" if len(self._spans) > 1 else ""
+            self._document.sentence(f"{span}: {span.text}", text.stem(rule.name) + number)
         try:
             yield
         except OutOfRangeError as fault:
@@ -114,21 +121,39 @@ class Program:
         return [f"sum(i in {self._document.cases(len(weights))})({price} * {value})"]
 
     def _levels(self) -> None:
-        self._document.model += [
-            "",
-            "%" + "-" * (text.WIDTH - 1),
-            "% The cost of each priority level, the highest first.",
+        document = self._document
+        document.section("The cost of each priority level, the highest first")
+        # With a definition here, MiniZinc 2.6 would work the costs out again for the output.
+        document.model += [
             f"set of int: COST = -{LARGEST}..{LARGEST};",
-            f"array[1..{len(self.objectives)}] of var COST: cost :: add_to_output = [",
+            f"array[1..{len(self.objectives)}] of var COST: cost :: add_to_output;",
         ]
-        for priority, objective in zip(self.model.priorities, self.objectives, strict=True):
-            total = " +\n  ".join(self._costs[priority]) or "0"
-            self._document.model += [f"  % priority {priority}{_steps(objective)}", f"  {total},"]
-        self._document.model.append("];")
+        for level, priority in enumerate(self.model.priorities, 1):
+            document.model += [
+                f"% priority {priority}{_steps(self.objectives[level - 1])}",
+                text.wrapped(f"constraint cost[{level}] = {self._total(level)};"),
+            ]
+
+    def _total(self, level: int) -> str:
+        return " + ".join(self._costs[self.model.priorities[level - 1]]) or "0"
+
+    def _implied(self) -> None:
+        document, model = self._document, self.model
+        document.section("Sums that follow from the rules. They only speed up the search.")
+        works = np.array([option.works for option in model.grid.options])
+        document.given("set of OPTION", "WORK", text.members(works))
+        document.model.append(_DAYS_WORKED)
+        if hard := covers.hard_covers(model):
+            document.sentence("All the work is the cover required, plus what is over it.", "needed")
+            covers.declare(document, hard)
+        for level, objective in enumerate(self.objectives, 1):
+            if priced := covers.priced_covers(model, objective, hard):
+                document.sentence("Cover that the rows' work cannot fill is paid for.", "wanted")
+                covers.bound_cost(document, priced, level, self._total(level))
 
     def _output(self) -> None:
         grid, document = self.model.grid, self._document
-        document.section("The roster file. Its fields are already quoted for CSV.", "csv")
+        document.section("The roster file. Its fields are already quoted for CSV.")
         headings = [_field(grid.noun), *map(grid.period.heading, range(grid.period.days))]
         document.given("string", "csv_header", text.string(",".join(headings)))
         for universe, names in (("ROW", grid.rows), ("OPTION", [o.name for o in grid.options])):

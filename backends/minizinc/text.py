@@ -16,7 +16,9 @@ WIDTH = 100
 _ESCAPES = {code: f"\\x{code:02x}" for code in (*range(32), 127)} | str.maketrans(
     {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t"}
 )
-_NAME_LENGTH = 32
+_NAME_LENGTH = 20
+_FILLERS = frozenset({"a", "an", "the", "of", "in", "on", "to", "that", "each", "every", "any"})
+_BREAKS = re.compile(r"(?<=[,+]) | (?=\| )|(?<=\)\()")
 
 
 def string(text: str) -> str:
@@ -33,11 +35,24 @@ def stem(name: str) -> str:
     """Give the start of an identifier that recalls a name. It needs an ending to be safe."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = re.findall("[a-z0-9]+", plain)
+    if len("_".join(words)) > _NAME_LENGTH:
+        words = [word for word in words if word not in _FILLERS]
     if not words or words[0][0].isdigit() or words[0] in ("mzn", "fzn"):
         words.insert(0, "rule")
     while len(words) > 1 and len("_".join(words)) > _NAME_LENGTH:
         words.pop()
     return "_".join(words)[:_NAME_LENGTH]
+
+
+def wrapped(code: str) -> str:
+    """Break the long lines of some code, which must hold no string or comment."""
+    lines = []
+    for line in code.split("\n"):
+        while len(line) > WIDTH and (breaks := list(_BREAKS.finditer(line, 0, WIDTH))):
+            lines.append(line[: breaks[-1].start()])
+            line = "    " + line[breaks[-1].end() :]
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def members(mask: Bools) -> str:
