@@ -1,0 +1,105 @@
+"""CSV as people and spreadsheets save it."""
+
+import pytest
+
+from wardplan.compiler import limits
+from wardplan.compiler.sheets import noting_paths, read_sheet
+from wardplan.dsl.diagnostics import InputError
+
+TEXT = "name,grade\nAna Müller,3\nBen,2\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(data):
+        path = tmp_path / "staff.csv"
+        path.write_bytes(data if isinstance(data, bytes) else data.encode())
+        return read_sheet(path)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.replace(",", "\t").encode("utf-16"),
+        TEXT.encode("utf-32"),
+        TEXT.replace("\n", "\r\n"),
+        TEXT.replace("\n", "\r"),
+        TEXT.replace(",", ";"),
+        TEXT.replace(",", " , "),
+        TEXT.replace("\n", ",\n") + ",,\n  \n",
+        TEXT.replace("ü", "u\N{COMBINING DIAERESIS}"),
+        TEXT.replace(" ", "\N{NO-BREAK SPACE}"),
+        "sep=|\n" + TEXT.replace(",", "|"),
+        '"name","grade"\n"Ana Müller","3"\n"Ben","2"',
+    ],
+)
+def test_every_way_of_saving_gives_the_same_cells(read, data):
+    sheet = read(data)
+    assert (sheet.header, sheet.rows) == (("name", "grade"), [["Ana Müller", "3"], ["Ben", "2"]])
+
+
+def test_lines_count_blank_rows_and_breaks_inside_cells(read):
+    assert read('name,note\n\nAna,"one\ntwo"\nBen,\n').lines == [3, 5]
+
+
+def test_a_decimal_comma_stays_in_its_cell(read):
+    sheet = read("name;hours\nMüller;37,5\n")
+    assert (sheet.rows, sheet.decimal_comma) == ([["Müller", "37,5"]], True)
+
+
+def test_a_column_is_found_whatever_its_case_but_not_if_it_is_there_twice(read):
+    sheet = read("Name,Max Hours,note,NOTE\n")
+    assert (sheet.column("max_hours"), sheet.column("grade")) == (1, None)
+    with pytest.raises(InputError, match="columns 3 and 4"):
+        sheet.column("note")
+
+
+@pytest.mark.parametrize(
+    ("data", "complaint", "line"),
+    [
+        ("", "is empty", 0),
+        (TEXT.encode("cp1252"), "is not UTF-8 text", 2),
+        (TEXT + "Cleo\0,1\n", "not text", 4),
+        (b"PK\x03\x04", "is a workbook", 0),
+        (TEXT + '"Cleo,1\n', "quotation mark", 4),
+        (TEXT + "Cleo,37,5\n", "more cells than the header's 2", 4),
+        ("Staff list\n\n" + TEXT, "remove any title", 1),
+        (TEXT + "Total,5\n", "holds totals", 4),
+        ("a,b;c\n1,2;3\n", "could be separated by", 1),
+    ],
+)
+def test_what_cannot_be_read_surely_is_refused_with_its_line(read, data, complaint, line):
+    with pytest.raises(InputError, match=complaint) as refusal:
+        read(data)
+    assert refusal.value.diagnostics[0].spans[0].line == line
+
+
+@pytest.mark.parametrize("last", ["Total,40", "Cleo,5"])
+def test_a_last_row_that_only_resembles_totals_is_data(read, last):
+    assert read(TEXT + last).rows[-1] == last.split(",")
+
+
+@pytest.mark.parametrize(("limit", "most"), [("BYTES", 10), ("ROWS", 1), ("COLUMNS", 1)])
+def test_a_file_past_a_limit_is_refused(read, monkeypatch, limit, most):
+    monkeypatch.setattr(limits, f"TABLE_{limit}", most)
+    with pytest.raises(InputError, match="over the limit"):
+        read(TEXT)
+
+
+def test_a_missing_file_suggests_its_neighbour_and_a_folder_is_refused(read, tmp_path):
+    read(TEXT)
+    with pytest.raises(InputError, match=r"did you mean `staff\.csv`"):
+        read_sheet(tmp_path / "staf.csv")
+    with pytest.raises(InputError, match="is a folder"):
+        read_sheet(tmp_path)
+
+
+def test_paths_are_noted_only_within_the_block(read, tmp_path):
+    with noting_paths() as paths:
+        read(TEXT)
+    assert paths.pop() == tmp_path / "staff.csv"
+    read(TEXT)
+    assert not paths
