@@ -1,1 +1,0 @@
-"""Measure the `wardplan` command on public and synthetic instances."""

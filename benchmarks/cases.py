@@ -1,0 +1,148 @@
+"""The sets of instances, each instance made ready to solve in a folder of its own."""
+
+from __future__ import annotations
+
+import csv
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import hospital
+from processes import BenchmarkError, Referee, wardplan
+
+INRC2_SIX = (
+    "n030w4_1_6-2-9-1",
+    "n040w8_0_0-6-8-9-2-6-6-4",
+    "n060w4_1_6-1-1-5",
+    "n080w8_1_4-4-9-9-3-6-0-5",
+    "n100w4_0_1-1-0-8",
+    "n120w8_1_7-2-6-4-5-2-0-2",
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One instance. `prepare` writes what it needs in a folder, and gives the rules and referee."""
+
+    group: str
+    name: str
+    best_known: int | None
+    prepare: Callable[[Path], tuple[Path, Referee | None]]
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A change to an nrp instance: other cover weights, then every weight multiplied."""
+
+    factor: int = 1
+    cover: tuple[int, int] | None = None
+
+    @property
+    def label(self) -> str:
+        """The words that set these runs apart from those of the published instances."""
+        cover = ", cover weights {} and {}".format(*self.cover) if self.cover else ""
+        return cover + (f", weights times {self.factor}" if self.factor != 1 else "")
+
+    def applied(self, instance: str) -> str:
+        """Give an instance's text with the weights changed. They are a line's fields from 4 on."""
+        lines, section = [], ""
+        for line in map(str.strip, instance.splitlines()):
+            if line.startswith("SECTION_"):
+                section = line
+            elif line[:1] not in ("", "#") and section.endswith(("_REQUESTS", "_COVER")):
+                fields = line.split(",")
+                weights = self.cover if self.cover and section.endswith("_COVER") else fields[3:]
+                line = ",".join([*fields[:3], *(str(int(w) * self.factor) for w in weights)])
+            lines.append(line + "\n")
+        return "".join(lines)
+
+
+def nrp(only: Sequence[str], weights: Weights) -> list[Case]:
+    """Give the instances named, as `7` or `Instance7`, or else all of them."""
+    best = _best_known("nrp")
+
+    def case(name: str) -> Case:
+        def prepare(folder: Path) -> tuple[Path, Referee]:
+            instance = _public() / "nrp" / "instances" / f"{name}.txt"
+            if weights.label:
+                text = weights.applied(instance.read_text("utf-8-sig"))
+                instance = folder / instance.name
+                instance.write_text(text, "utf-8")
+            return _imported("nrp", [instance], folder)
+
+        known = None if weights.cover else best[name] * weights.factor
+        return Case("nrp" + weights.label, name, known, prepare)
+
+    names = [f"Instance{each}" if each.isdecimal() else each for each in only]
+    return [case(name) for name in _chosen(names or ["all"], list(best))]
+
+
+def inrc2(only: Sequence[str]) -> list[Case]:
+    """Give the instances named, or `all`, or else six that span the sizes."""
+    best = _best_known("inrc2")
+
+    def case(name: str) -> Case:
+        scenario, history, weeks = name.split("_")
+        stems = [f"Sc-{scenario}", f"H0-{scenario}-{history}"]
+        stems += [f"WD-{scenario}-{week}" for week in weeks.split("-")]
+        files = [_public() / "inrc2" / "instances" / scenario / f"{stem}.txt" for stem in stems]
+        return Case("inrc2", name, best[name], lambda folder: _imported("inrc2", files, folder))
+
+    return [case(name) for name in _chosen(only or INRC2_SIX, list(best))]
+
+
+def general_ward(only: Sequence[str]) -> list[Case]:
+    """Give the example ward."""
+    rules = hospital.WARD / "main.rules"
+    names = _chosen(only or ["all"], ["general_ward"])
+    return [Case("general_ward", name, None, lambda _: (rules, None)) for name in names]
+
+
+def hospitals(only: Sequence[str]) -> list[Case]:
+    """Give synthetic hospitals, each named by its nurses and weeks, as `200x13`."""
+
+    def case(name: str) -> Case:
+        size = re.fullmatch("([0-9]+)x([1-9][0-9]*)", name)
+        if not size or int(size[1]) < hospital.SMALLEST:
+            raise BenchmarkError(
+                f"there is no hospital `{name}`: give its nurses (at least {hospital.SMALLEST}) "
+                "and weeks, as in 200x13"
+            )
+        nurses, weeks = map(int, size.groups())
+
+        def prepare(folder: Path) -> tuple[Path, None]:
+            return hospital.write_hospital(folder, nurses=nurses, weeks=weeks), None
+
+        return Case("hospital", name, None, prepare)
+
+    return [case(name) for name in only or ["200x13"]]
+
+
+def _public() -> Path:
+    folder = os.environ.get("WARDPLAN_BENCHMARKS")
+    if not folder:
+        raise BenchmarkError("set WARDPLAN_BENCHMARKS to the folder of public benchmark files")
+    return Path(folder).resolve()
+
+
+def _best_known(family: str) -> dict[str, int]:
+    with (_public() / family / "best_known.csv").open(encoding="utf-8-sig", newline="") as file:
+        return {row["instance"]: int(row["best_known"]) for row in csv.DictReader(file)}
+
+
+def _chosen(names: Sequence[str], known: list[str]) -> Sequence[str]:
+    if "all" in names:
+        return known
+    if unknown := [name for name in names if name not in known]:
+        raise BenchmarkError(f"there is no instance `{unknown[0]}`: choose from {', '.join(known)}")
+    return names
+
+
+def _imported(family: str, files: list[Path], folder: Path) -> tuple[Path, Referee]:
+    script = _public().parent / "referee" / f"{family}.py"
+    if not script.is_file():
+        raise BenchmarkError(f"there is no referee at {script}, so no roster could be trusted")
+    wardplan("import", family, *files, "-o", folder / "imported")
+    return folder / "imported" / "main.rules", Referee(script, files)
