@@ -69,6 +69,9 @@ def catalogue(parts: Sequence[Table], offs: Sequence[Declared], span: Span) -> C
     _refuse_twins(
         [*(o.name for o in options if not o.works), *(x for p in parts for x in p.labels)], span
     )
+    if taken := {"off", "any"} & {name for option in options for name in option.parts}:
+        headline = f"`{min(taken)}` is a word of the language, so no option can have that name"
+        raise error(headline, span, help="rename it; a plain day off needs no declaration")
     if any(not 0 <= each <= _LONGEST_PAID for each in pay if each is not None):
         raise error("paid hours run from 0h to 168h", span, help="check each `paid`")
     held = np.array([[-1] * len(parts)] * (1 + len(offs)) + combinations)

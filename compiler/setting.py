@@ -106,7 +106,7 @@ class Setting:
             known = zoneinfo.available_timezones
             try:
                 zoneinfo.ZoneInfo(zone.name.text)
-            except (KeyError, ValueError, OSError):
+            except (KeyError, ValueError, TypeError, OSError):
                 remedy = suggest(zone.name.text, known(), 'name one such as "Europe/Amsterdam"')
                 raise error(
                     f"there is no time zone `{zone.name.text}`", zone.span, help=remedy

@@ -144,7 +144,7 @@ class ColumnReader:
         default: Value | None,
     ) -> Amount:
         written, unit = _AMOUNTS[kind]
-        values, problems = cells.parse_cells(written, texts)
+        values, problems = cells.parse_cells(written, texts, decimal_comma=self.sheet.decimal_comma)
         if unit is Unit.DAY:
             values = self._ordinals(kind, texts, values, problems)
         for at, problem in [each for each in problems.items() if texts[each[0]]][:MOST_SHOWN]:

@@ -54,6 +54,7 @@ _FORMS = {
     "hard": 'hard "Night cover", then its sentences on indented lines',
     "soft": 'soft "Night cover" costs 10, then its sentences on indented lines',
 }
+_UNBRACKETED = re.compile(r"[-+*/] ?((\w+ ){1,3}worked by|cost of|breaches of) ")
 _MOST_RETRIES = 12
 
 
@@ -80,6 +81,8 @@ def complaint(
     if "_INDENT" in accepted:
         headline = "nothing is indented under this line"
     remedy = _respelling(passage.text, at, words.values(), reach) or _expectation(accepted, words)
+    if _UNBRACKETED.search(passage.text[: passage.text.find("\n", at)].rpartition("\n")[2]):
+        remedy = "in arithmetic a quantity needs brackets, as in `1 + (shifts worked by nurse)`"
     before = passage.text[:at].rpartition("\n")
     if not before[2].strip() and not ended:
         remedy = "end the line above with `:` to open a block, or line this one up with it"

@@ -47,6 +47,7 @@ class Tally(NamedTuple):
 def worked(node: syntax.Worked, frame: Frame) -> Amount:
     """Work out `Night shifts worked by nurse in week`."""
     ward = frame.ward
+    refuse_swallowed(node, node.days or node.subject, frame)
     who = next(frame.subjects()).value if node.subject is None else frame.value(node.subject)
     rows = conversions.as_group(ward, who, ward.rows, node.span).members
     unit = unit_of(node.work, frame) or "shifts"
@@ -58,6 +59,23 @@ def worked(node: syntax.Worked, frame: Frame) -> Amount:
     found = tally(ward, rows, days, options, unit, node.span)
     single = isinstance(when, Amount) and not isinstance(who, Group)
     return found.voided() if single else found.amount
+
+
+def refuse_swallowed(phrase: syntax.Node, last: syntax.Expression | None, frame: Frame) -> None:
+    """Explain `hours worked by nurse / 4`, in which the arithmetic has joined the last word."""
+    first, operator = last, ""
+    while isinstance(first, syntax.Arithmetic) and first.operator != "except":
+        first, operator = first.left, first.operator
+    if first is None or last is None or not operator:
+        return
+    value = frame.value(first)
+    if isinstance(value, Amount):
+        return
+    if isinstance(value, Group) or value.table is frame.ward.rows or not value.table.file:
+        after = operator + last.span.text.partition(operator)[2]
+        quantity = phrase.span.text.removesuffix(after).rstrip()
+        remedy = f"put brackets round the quantity: `({quantity}) {after}`"
+        raise error(f"`{last.span.text}` has no meaning", phrase.span, help=remedy)
 
 
 def unit_of(work: syntax.Work, frame: Frame) -> Counted | None:

@@ -164,6 +164,10 @@ def _overlap(node: syntax.Call, frame: Frame) -> Amount:
     if not catalogue.clocked[option].all():
         raise error("this needs a shift with clock times", node.span, help="give every shift times")
     start, end = (times[option] for times in catalogue.clock)
+    owner, member = options.pairs()
+    if any((times[member] != times[option][owner]).any() for times in catalogue.clock):
+        remedy = "go through them one at a time, with `for each shift`"
+        raise error("these shifts have different times", node.arguments[0].span, help=remedy)
     first, last = (
         conversions.whole_numbers(frame.amount(each, Unit.TIME), each.span, "a time in minutes")
         for each in node.arguments[1:]

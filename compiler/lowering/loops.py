@@ -117,7 +117,8 @@ def _sifted(condition: syntax.Expression, frame: Frame) -> Expansion:
         by_roster |= not truth.fixed
         sifted = sifted.where(truth)
     if frame.size and not sifted.frame.size and not by_roster:
-        headline = f"nothing matches the filter `{condition.span.text}`"
+        text = condition.text if isinstance(condition, syntax.Name) else condition.span.text
+        headline = f"nothing matches the filter `{text}`"
         frame.context.warn(headline, condition.span, "check it against the table, or remove it")
     return sifted
 

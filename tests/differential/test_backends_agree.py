@@ -1,0 +1,57 @@
+"""Every backend against brute force through the evaluator, on generated rule files.
+
+WARDPLAN_CASES sets the number of cases and WARDPLAN_FIRST_SEED the first of them. `-k cpsat`
+chooses one backend. A failure prints its rule file and tables.
+"""
+
+import functools
+import os
+
+import pytest
+
+from support import wards
+from support.rule_files import random_case
+from wardplan.backends.interface import Status
+from wardplan.solvers import BACKENDS
+
+# MiniZinc starts a program for each answer, and `auto` only chooses among the others.
+USUAL_CASES = {"cpsat": 100, "minizinc": 12, "auto": 10}
+FIRST_SEED = int(os.environ.get("WARDPLAN_FIRST_SEED", 0))
+CASES = {
+    name: int(os.environ.get("WARDPLAN_CASES", USUAL_CASES.get(name, 40))) for name in BACKENDS
+}
+TRIALS = [
+    (FIRST_SEED + number, name)
+    for number in range(max(CASES.values()))
+    for name in BACKENDS
+    if number < CASES[name]
+]
+
+case_of = functools.lru_cache(maxsize=2)(random_case)
+
+
+@pytest.mark.parametrize(("seed", "name"), TRIALS)
+def test_a_backend_means_what_the_evaluator_means(seed, name):
+    case = case_of(seed)
+    outcome = wards.solved(name, case.model)
+    check_outcome(case, outcome)
+    if name in wards.EXACT:
+        assert outcome.status in (Status.OPTIMAL, Status.INFEASIBLE), case
+        roster = case.roster(seed)
+        encoded = wards.backend_module(name).encoded_costs(case.model, roster)
+        assert encoded == wards.scored(case.model, roster), (case, roster)
+
+
+def check_outcome(case, outcome):
+    """A roster is legal, and each claim that comes with it is true."""
+    if outcome.status in (Status.INFEASIBLE, Status.UNKNOWN):
+        assert outcome.cells is None, case
+        assert outcome.status is Status.UNKNOWN or case.optimum is None, case
+        return
+    costs = wards.scored(case.model, outcome.cells)
+    assert costs is not None, case
+    assert costs == case.optimum if outcome.status is Status.OPTIMAL else costs >= case.optimum, (
+        case
+    )
+    if outcome.bounds and outcome.bounds[0] is not None:
+        assert outcome.bounds[0] <= case.optimum[0], case
