@@ -1,0 +1,160 @@
+"""Each row's automaton: as many of its own rules as fit, and counters for its other quantities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from wardplan.backends.repair.goals import Goals
+from wardplan.backends.repair.graph import Graph, mixed
+from wardplan.backends.repair.kernels.tables import COUNTER_BITS, COUNTERS
+from wardplan.backends.repair.machines import Layer, Machine, TooManyStatesError, Workshop
+from wardplan.backends.repair.operations import Op
+from wardplan.backends.repair.sequences import Sequences
+from wardplan.backends.repair.windows import Piece, Windows, laid_out
+from wardplan.compiler.arrays import Bools, Floats, Ints, add_up, full
+
+_WEEK, _FORTNIGHT = 7, 14
+_SEQUENCE_ALLOWANCE = 4
+"""Runs and patterns have nowhere else to go, so they may take this many times the states."""
+
+
+class Automata:
+    """`machines[row]` holds the row to the rules absorbed. `counters[row]` lists what it counts.
+
+    `tick` is called often, so that the caller can stop the work by raising.
+    """
+
+    def __init__(self, graph: Graph, goals: Goals, most: int, tick: Callable[[], None]) -> None:
+        rows, days, options = graph.grid.shape
+        self._graph, self._goals, self._most, self._tick = graph, goals, most, tick
+        self._workshop = Workshop(days, options)
+        self._sequences = Sequences(graph.grid, self._workshop)
+        self._windows = Windows(graph, self._workshop)
+        self._pieces: dict[int, Piece] = {}
+        self._families: dict[bytes, Machine | None] = {}
+        self.machines = [self._workshop.anything] * rows
+        self.counters: list[list[int]] = [[] for _ in range(rows)]
+
+    def absorb(self, asked: Bools) -> Bools:
+        """Take in the goals of some of the nodes asked, a sentence at a time. Give which."""
+        nodes, goals = self._graph.nodes, self._goals
+        sequence = nodes["op"] == Op.SEQUENCE
+        chosen = np.flatnonzero(asked & (sequence | self._local(asked)))
+        family = goals.family[chosen] + ~sequence[chosen] * (goals.family.max() + 1)
+        hinges = goals.hinges
+        terms = [hinges[name].view(np.int64) for name in ("threshold", "direction", "weight")]
+        asks = add_up(hinges["node"], mixed(*terms, hinges["power"], hinges["hard"]), len(nodes))
+        keys = mixed(nodes["form"], asks, goals.slope.view(np.int64))
+        absorbed = np.zeros(len(nodes), bool)
+        for row, group in _grouped(chosen, family, nodes["row"][chosen]):
+            self._tick()
+            most = self._most * (_SEQUENCE_ALLOWANCE if sequence[group[0]] else 1)
+            absorbed[group] = self._multiply(row, self._family(group, keys[group]), most)
+        return absorbed
+
+    def count(self, live: Bools) -> Bools:
+        """Give counters to some of the live nodes that add up small things. Give which."""
+        nodes = self._graph.nodes
+        small = (nodes["op"] == Op.SEQUENCE) | (
+            (nodes["touched"] <= _WEEK) & ~nodes["sequential"] & (nodes["row"] >= 0)
+        )
+        sums = np.flatnonzero(live & (nodes["op"] == Op.LINEAR) & (nodes["row"] >= 0))
+        owner, source, _ = self._graph.inputs(sums)
+        fits = (add_up(owner, ~small[source], len(sums)) == 0) & (nodes["constant"][sums] == 0)
+        sums = sums[fits & (np.bincount(owner, minlength=len(sums)) > 1)]
+        under = self._graph.inputs(sums).source
+        alone = np.setdiff1d(np.flatnonzero(live & (nodes["op"] == Op.SEQUENCE)), under)
+        chosen = np.concatenate([alone, sums])
+        chosen = chosen[np.lexsort((nodes["form"][chosen], -nodes["touched"][chosen]))]
+        counted = np.zeros(len(nodes), bool)
+        for node, row in zip(chosen.tolist(), nodes["row"][chosen].tolist(), strict=True):
+            self._tick()
+            if (place := len(self.counters[row])) < COUNTERS:
+                counted[node] = self._multiply(row, self._counter(node, place), 2 * self._most)
+                self.counters[row] += [node] * int(counted[node])
+        return counted
+
+    def _local(self, asked: Bools) -> Bools:
+        """A long quantity that a row has only one of does better as a running total."""
+        nodes, family = self._graph.nodes, self._goals.family
+        own = asked & (nodes["row"] >= 0) & ~nodes["sequential"]
+        earliest, latest = full(family.max() + 2, self._workshop.days), full(family.max() + 2, -1)
+        np.minimum.at(earliest, family[own], nodes["last"][own])
+        np.maximum.at(latest, family[own], nodes["last"][own])
+        rolling = (earliest < latest)[family] & (nodes["touched"] <= _FORTNIGHT)
+        local: Bools = own & (rolling | (nodes["last"] - nodes["first"] < _WEEK))
+        return local
+
+    def _multiply(self, row: int, machine: Machine | None, most: int) -> bool:
+        with suppress(TooManyStatesError):
+            if machine is not None:
+                self.machines[row] = self._workshop.times(self.machines[row], machine, most)
+                return True
+        return False
+
+    def _family(self, group: Ints, keys: Ints) -> Machine | None:
+        if (signature := np.sort(keys).tobytes()) not in self._families:
+            self._families[signature] = None
+            with suppress(TooManyStatesError):
+                for node, key in zip(group.tolist(), keys.tolist(), strict=True):
+                    if key not in self._pieces:
+                        self._pieces[key] = self._charging(node)
+                self._families[signature] = self._joined([self._pieces[k] for k in keys.tolist()])
+        return self._families[signature]
+
+    def _charging(self, node: int) -> Piece:
+        goals = self._goals
+        if self._graph.nodes["op"][node] != Op.SEQUENCE:
+            return self._windows.piece(node, lambda values: goals.costs(node, values))
+        each = goals.costs(node, full(1, 1))[0]
+        return self._repriced(self._sequence(node), lambda cost: np.where(cost > 0, each, 0) * cost)
+
+    def _counter(self, node: int, place: int) -> Machine | None:
+        nodes = self._graph.nodes
+        signature = b"%d counted in %d" % (nodes["form"][node], place)
+        if signature not in self._families:
+            self._families[signature] = None
+            parts = [(node, 1)]
+            if nodes["op"][node] == Op.LINEAR:
+                _, sources, factors = self._graph.inputs(full(1, node))
+                parts = list(zip(sources.tolist(), factors.tolist(), strict=True))
+            with suppress(TooManyStatesError):
+                whole = self._joined([self._valuing(*part) for part in parts])
+                costs = np.concatenate([layer.cost.ravel() for layer in set(whole)])
+                if costs.min() >= 0 and costs.max() < 1 << COUNTER_BITS:
+                    layers = {layer: self._counting(layer, place) for layer in set(whole)}
+                    self._families[signature] = tuple(layers[layer] for layer in whole)
+        return self._families[signature]
+
+    def _valuing(self, node: int, factor: int) -> Piece:
+        if self._graph.nodes["op"][node] == Op.SEQUENCE:
+            return self._repriced(self._sequence(node), lambda cost: cost * factor)
+        return self._windows.piece(node, lambda values: (values * factor).astype(float))
+
+    def _counting(self, layer: Layer, place: int) -> Layer:
+        counts = layer.cost.astype(np.int64) << (place * COUNTER_BITS)
+        return self._workshop.layer(layer.target, np.zeros_like(layer.cost), counts)
+
+    def _sequence(self, node: int) -> Machine:
+        family, entry = self._graph.nodes[["family", "entry"]][node].item()
+        return self._sequences.machine(self._graph.sequences[family], entry)
+
+    def _repriced(self, machine: Machine, costs: Callable[[Floats], Floats]) -> Piece:
+        layers = {old: self._workshop.layer(old.target, costs(old.cost)) for old in set(machine)}
+        return Piece(0, tuple(layers[old] for old in machine))
+
+    def _joined(self, pieces: list[Piece]) -> Machine:
+        first, *others = laid_out(pieces, self._workshop)
+        for other in others:
+            first = self._workshop.times(first, other, _SEQUENCE_ALLOWANCE * self._most)
+        return first
+
+
+def _grouped(nodes: Ints, family: Ints, row: Ints) -> Iterator[tuple[int, Ints]]:
+    order = np.lexsort((row, family))
+    nodes, family, row = nodes[order], family[order], row[order]
+    starts = np.flatnonzero(np.diff(family, prepend=-1) | np.diff(row, prepend=-1))
+    return zip(row[starts].tolist(), np.split(nodes, starts[1:]), strict=False)

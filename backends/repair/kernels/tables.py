@@ -1,0 +1,166 @@
+"""The arrays that the kernels work on. A pair of fields `x` and `x_end` is a range in table `xs`."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table: TypeAlias = NDArray[Any]
+Record: TypeAlias = Any
+
+COUNTERS, COUNTER_BITS = 4, 8
+"""An edge adds to so many counters, packed into one number."""
+
+LANES = 32
+"""So many running totals are worked on at once."""
+
+MOST_AXES = 6
+"""A rebuild follows at most so many tallies exactly."""
+
+FORBIDDEN = 1e30
+"""The cost of an option that breaks a hard rule. Anything above `REACHABLE` stands for it."""
+REACHABLE = 1e25
+
+
+def _record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(
+        [(n, kind) for kind, names in fields.items() for n in names.split()], align=True
+    )
+
+
+NODE = _record(
+    f8="slope least_slope step",
+    i8="divisor",
+    i4="op user user_end source source_end hinge hinge_end",
+    b1="shared held",
+)
+"""A `shared` node ties rows together, and has a price. A `held` one changes between sweeps only."""
+
+USER = _record(i8="factor", i4="node")
+HINGE = _record(f8="threshold direction weight", i4="power", b1="hard")
+
+LEVEL = _record(i8="input value", f8="cost rise price", b1="queued")
+"""A node as it stands: its priced `cost`, and the `rise` in that if its value were one more."""
+
+
+class Network(NamedTuple):
+    """The quantities that no automaton took in, from sums and counters up to the rules."""
+
+    nodes: Table
+    users: Table
+    sources: Table
+    hinges: Table
+
+
+BOX = _record(i8="factor", i4="node days weights")
+GAIN = _record(i8="weight", i4="option")
+ROW = _record(i4="crew crew_end tally tally_end states")
+
+TALLY = _record(i8="unit", i4="node box box_end counter first last low high", f4="breadth")
+"""A sum or a counter over several of one row's days. A day adds `low` to `high` `unit`s to it."""
+
+
+class Reach(NamedTuple):
+    """Which nodes each cell adds to.
+
+    A box of one day is listed once, under its set of rows: `daily[crew, day]` is where those of a
+    crew and a day start. `gains` lists each row of `weights` without its zeros.
+    """
+
+    rows: Table
+    crews: Table
+    daily: Table
+    tallies: Table
+    boxes: Table
+    day_sets: Table
+    weights: Table
+    gain_starts: Table
+    gains: Table
+
+
+LAYER = _record(i4="states targets kinds lookup edge_starts move_starts pool_starts pools")
+"""Each field after the three sizes, but for `pools`, is where the layer's part of a table starts."""
+
+EDGE = _record(f8="cost", i8="counts", i4="source target kind")
+MOVE = _record(f4="cost", i4="source kind counts")
+
+
+class Machines(NamedTuple):
+    """The automata. Options that a layer cannot tell apart are of one kind.
+
+    `lookup` has the edge for each state and kind, or -1. `starts` has, for each target, where its
+    edges start and where its moves do. Moves say what edges do, but may leave from a *pool*: the
+    cheapest of several states or earlier pools, numbered after the states.
+    """
+
+    layer_of: Table
+    layers: Table
+    kind_of: Table
+    lookup: Table
+    starts: Table
+    edges: Table
+    moves: Table
+    most_pools: int
+
+
+HABIT = _record(f8="toll heat key", i8="before", b1="followed")
+"""What a row has learnt of a tally: a price for each unit, and how often that price misleads.
+
+The other fields are about the rebuild in hand.
+"""
+
+DIALS = _record(
+    f8="rho eta noise scale hard best cost work",
+    u8="random",
+    i8="queue room longest sweeps breaches best_breaches",
+)
+
+
+class Roster(NamedTuple):
+    """One thread's roster, with its edges through the automata, and all that follows from it."""
+
+    cells: Table
+    paths: Table
+    levels: Table
+    queue: Table
+    dials: Table
+
+
+AXIS = _record(i8="tally half pad stride")
+"""A tally that a rebuild follows, `half` units either way. One day moves it by `pad` at most."""
+
+
+class Bench(NamedTuple):
+    """One thread's working space for a rebuild."""
+
+    plain: Table
+    costs: Table
+    shifts: Table
+    heads: Table
+    chain: Table
+    axes: Table
+    counter_tolls: Table
+    counter_strides: Table
+    table: Table
+    mask: Table
+    closing: Table
+    places: Table
+    inflow_places: Table
+    inflow_costs: Table
+    cells: Table
+    path: Table
+    lanes: Table
+    order: Table
+
+
+class Problem(NamedTuple):
+    """What all threads read. Only the thread that visits a row writes its `habits` and `spans`."""
+
+    own: Table
+    network: Network
+    reach: Reach
+    machines: Machines
+    habits: Table
+    spans: Table

@@ -1,0 +1,124 @@
+"""Automata that read one row, a day at a time, and the two things done with them.
+
+A machine has one layer for each day, so it may differ by day. Equal layers are one object and
+every step on them is remembered, so a year costs little more than a fortnight, and a row little
+more than its own first days.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from wardplan.compiler.arrays import Floats, Ints, full
+
+DEAD = -1
+"""Where an option leads if it breaks a hard rule."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """For each state and option: the next state, the cost, and what is added to the counters."""
+
+    target: Ints
+    cost: Floats
+    counts: Ints
+
+
+Machine: TypeAlias = tuple[Layer, ...]
+"""It starts in state 0. After its last layer there is only state 0."""
+
+
+class TooManyStatesError(Exception):
+    """A machine would be larger than is allowed."""
+
+
+class Workshop:
+    """Makes layers and machines for one model."""
+
+    def __init__(self, days: int, options: int) -> None:
+        self.days, self.options = days, options
+        self._layers: dict[bytes, Layer] = {}
+        self._lists: dict[bytes, int] = {}
+        self._listed: list[Ints] = []
+        self._paired: dict[tuple[Layer, Layer, int], tuple[Layer, int]] = {}
+        self._merged: dict[tuple[Layer, int], tuple[Layer, int]] = {}
+        self._products: dict[tuple[Machine, Machine, int], Machine | None] = {}
+        self._salt = np.random.default_rng(0).integers(1, 2**63, (3, options)) | 1
+        self._start = self._list(full(1, 0))
+        self.idle = self.layer(np.zeros((1, options), np.int64), np.zeros((1, options)))
+        self.anything: Machine = (self.idle,) * days
+
+    def layer(self, target: Ints, cost: Floats, counts: Ints | int = 0) -> Layer:
+        """Give the one layer with these tables. An infinite cost makes a dead end."""
+        alive = (target != DEAD) & (cost < np.inf)
+        tables = np.where(alive, target, DEAD), np.where(alive, cost + 0.0, 0.0), alive * counts
+        key = b"".join(table.tobytes() for table in tables)
+        return self._layers.get(key) or self._layers.setdefault(key, Layer(*tables))
+
+    def times(self, one: Machine, other: Machine, most: int) -> Machine:
+        """Give the least machine that does what both do, if it has at most so many states a day."""
+        key = one, other, most
+        if (found := self._products.get(key, ())) == ():
+            found = self._products[key] = self._product(one, other, most)
+        if found is None:
+            raise TooManyStatesError
+        return found
+
+    def minimised(self, layers: Iterable[Layer]) -> Machine:
+        """Merge the states that no later days can tell apart, and drop those that lead nowhere."""
+        found, classes = [], self._start
+        for layer in reversed(list(layers)):
+            key = layer, classes
+            if key not in self._merged:
+                self._merged[key] = self._merge(layer, self._listed[classes])
+            merged, classes = self._merged[key]
+            found.append(merged)
+        return tuple(reversed(found))
+
+    def _product(self, one: Machine, other: Machine, most: int) -> Machine | None:
+        layers, pairs = [], self._start
+        for left, right in zip(one, other, strict=True):
+            key = left, right, pairs
+            if key not in self._paired:
+                self._paired[key] = self._pair(left, right, self._listed[pairs])
+            layer, pairs = self._paired[key]
+            if len(self._listed[pairs]) > 4 * most:
+                return None
+            layers.append(layer)
+        machine = self.minimised(layers)
+        return machine if max(len(layer.target) for layer in set(machine)) <= most else None
+
+    def _pair(self, left: Layer, right: Layer, pairs: Ints) -> tuple[Layer, int]:
+        a, b = pairs >> 32, pairs & 0xFFFFFFFF
+        one, other = left.target[a], right.target[b]
+        # A dead end on either side makes the pair negative.
+        codes = (one << 32) | other
+        reached = np.unique(codes[codes >= 0])
+        target = np.where(codes >= 0, np.searchsorted(reached, codes), DEAD)
+        layer = self.layer(target, left.cost[a] + right.cost[b], left.counts[a] + right.counts[b])
+        return layer, self._list(reached if len(reached) else full(1, 0))
+
+    def _merge(self, layer: Layer, classes: Ints) -> tuple[Layer, int]:
+        target = np.where(layer.target == DEAD, DEAD, classes[layer.target])
+        alive = target != DEAD
+        bits = layer.cost.view(np.int64)
+        # Numbering the states by a hash of their futures makes equal layers come out equal.
+        codes = (target + 1) * self._salt[0] + layer.counts * self._salt[1]
+        codes = (codes + (bits ^ (bits >> 40)) * self._salt[2]) * alive
+        codes = ((codes ^ (codes >> 29)) * self._salt[1]).sum(axis=1)
+        live = np.flatnonzero(alive.any(axis=1))
+        _, first, number = np.unique(codes[live], return_index=True, return_inverse=True)
+        earlier = full(len(target), DEAD)
+        earlier[live] = number
+        keep = live[first] if len(live) else full(1, 0)
+        return self.layer(target[keep], layer.cost[keep], layer.counts[keep]), self._list(earlier)
+
+    def _list(self, numbers: Ints) -> int:
+        at = self._lists.setdefault(numbers.tobytes(), len(self._lists))
+        if at == len(self._listed):
+            self._listed.append(numbers)
+        return at

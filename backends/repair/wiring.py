@@ -1,0 +1,211 @@
+"""The part of the graph that no automaton took in, as flat tables for the kernels."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wardplan.backends.repair.goals import Goals
+from wardplan.backends.repair.graph import MANY_ROWS, NO_ROW, Graph
+from wardplan.backends.repair.kernels import tables
+from wardplan.backends.repair.kernels.tables import Network, Reach, Table
+from wardplan.backends.repair.operations import Op
+from wardplan.compiler.arrays import Bools, Ints, Sets, add_up, distinct, full
+
+_MANY_USERS = 8
+"""A total over several rows that has more users than this is held still during a sweep. Otherwise
+each visit would touch every row, and a sweep would grow with the square of the staff."""
+
+_FINEST = 8
+"""A running total takes at most so many units for one day. Finer weights are rounded for it."""
+
+
+def beneath(graph: Graph, tops: Bools, closed: Bools) -> Bools:
+    """Give some nodes and all that they rest on, going no lower than sums and closed nodes."""
+    found, opens = tops.copy(), ~closed & (graph.nodes["op"] != Op.SUM)
+    latest = np.flatnonzero(tops)
+    while len(latest):
+        sources = np.unique(graph.inputs(latest[opens[latest]]).source)
+        latest = sources[~found[sources]]
+        found[latest] = True
+    return found
+
+
+class Wiring:
+    """The network has the `asked` nodes' goals. Its leaves are sums and `counted` nodes."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        goals: Goals,
+        asked: Bools,
+        counted: Bools,
+        counters: list[list[int]],
+        hard: float,
+    ) -> None:
+        self._graph, self._goals, self._asked, self._hard = graph, goals, asked, hard
+        live = beneath(graph, asked, counted)
+        self._live, self._number = np.flatnonzero(live), np.cumsum(live) - 1
+        self._nodes = graph.nodes[self._live]
+        inner = np.flatnonzero((self._nodes["op"] != Op.SUM) & ~counted[self._live])
+        owner, source, self._factor = graph.inputs(self._live[inner])
+        self._user, self._source = inner[owner], self._number[source]
+        sums = np.flatnonzero(self._nodes["op"] == Op.SUM)
+        owner, box, factor = graph.inputs(self._live[sums])
+        self._boxed = graph.nodes[box]
+        self._boxes = np.zeros(len(box), tables.BOX)
+        self._boxes["node"], self._boxes["factor"] = sums[owner], factor
+        self._boxes["days"], self._boxes["weights"] = self._boxed["days"], self._boxed["weights"]
+        self._counters = [
+            (row, self._number[node], place)
+            for row, nodes in enumerate(counters)
+            for place, node in enumerate(nodes)
+            if live[node]
+        ]
+        self._weights, self._row_sets = graph.weights.table(), graph.row_sets.table()
+        self._daily = (self._nodes["first"] == self._nodes["last"])[self._boxes["node"]]
+
+    def network(self) -> Network:
+        """Give the nodes, how they are linked, and what is asked of them."""
+        size, goals = len(self._live), self._goals
+        nodes = np.zeros(size, tables.NODE)
+        for name in ("op", "divisor", "step"):
+            nodes[name] = self._nodes[name]
+        nodes["step"] = np.maximum(nodes["step"], 1)
+        nodes["slope"] = (goals.slope * self._asked)[self._live]
+        order = np.argsort(self._source, kind="stable")
+        users = np.zeros(len(order), tables.USER)
+        users["node"], users["factor"] = self._user[order], self._factor[order]
+        _ranged(nodes, "user", self._source[order])
+        _ranged(nodes, "source", self._user)
+        asked = goals.hinges[self._asked[goals.hinges["node"]]]
+        owner, hinges = self._number[asked["node"]], np.zeros(len(asked), tables.HINGE)
+        for name in ("threshold", "direction", "power", "hard"):
+            hinges[name] = asked[name]
+        hinges["weight"] = np.where(
+            asked["hard"], self._hard / nodes["step"][owner], asked["weight"]
+        )
+        _ranged(nodes, "hinge", owner)
+        falling = (hinges["power"] == 1) & (hinges["direction"] < 0)
+        nodes["least_slope"] = -np.bincount(owner, hinges["weight"] * falling, size)
+        nodes["held"] = (nodes["user_end"] - nodes["user"] > _MANY_USERS) & (
+            (self._nodes["row"] == MANY_ROWS) & (nodes["source_end"] > nodes["source"])
+        )
+        nodes["shared"] = self._ties_rows(nodes["held"]) & (nodes["hinge_end"] > nodes["hinge"])
+        return Network(nodes, users, self._source.astype(np.int32), hinges)
+
+    def levels(self) -> Table:
+        """Give each node's input with nobody working. Its value is yet to be worked out."""
+        levels, boxes = np.zeros(len(self._live), tables.LEVEL), self._boxes
+        cells = self._row_sets.sum(axis=1)[self._boxed["rows"]] * self._boxed["touched"]
+        idle = boxes["factor"] * cells * self._weights[boxes["weights"], 0]
+        levels["input"] = self._nodes["constant"] + add_up(boxes["node"], idle, len(levels))
+        return levels
+
+    def sorts(self) -> Ints:
+        """Number the options so that those of one number add the same to every broad total."""
+        weights = self._weights[np.unique(self._boxes["weights"][~self._daily])]
+        broad = weights[(weights > 0).sum(axis=1) > 1]
+        return distinct(full(weights.shape[1], 0), *broad)[1]
+
+    def reach(self) -> Reach:
+        """Give the nodes that each cell adds to."""
+        count, days, _ = self._graph.grid.shape
+        rows, daily = np.zeros(count, tables.ROW), self._boxed[self._daily]
+        used, crew = np.unique(daily["rows"], return_inverse=True)
+        places = crew * days + daily["first"]
+        order = np.argsort(places, kind="stable")
+        wanted = np.arange(len(used))[:, None] * days + np.arange(days + 1)
+        member, crews = np.nonzero(self._row_sets[used].T)
+        _ranged(rows, "crew", member)
+        row, tallies, boxes = self._tallies(len(order))
+        _ranged(rows, "tally", row)
+        weighting, option = np.nonzero(self._weights)
+        gains = np.zeros(len(option), tables.GAIN)
+        gains["option"], gains["weight"] = option, self._weights[weighting, option]
+        return Reach(
+            rows,
+            crews.astype(np.int32),
+            np.searchsorted(places[order], wanted).astype(np.int32),
+            tallies,
+            np.concatenate([self._boxes[self._daily][order], boxes], dtype=tables.BOX),
+            self._graph.day_sets.table(),
+            self._weights,
+            np.searchsorted(weighting, np.arange(len(self._weights) + 1)).astype(np.int32),
+            gains,
+        )
+
+    def _ties_rows(self, held: Bools) -> Bools:
+        """Give the nodes that still depend on several rows, once the held ones stand still."""
+        inner = np.isin(np.arange(len(held)), self._user)
+        row = np.where(inner, NO_ROW, self._nodes["row"])
+        moving = ~held[self._user]
+        user, source = self._user[moving], self._source[moving]
+        while True:
+            offered, own = row[source], row[user]
+            joined = np.where((own == NO_ROW) | (own == offered), offered, MANY_ROWS)
+            changed = (offered != NO_ROW) & (joined != own)
+            if not changed.any():
+                ties: Bools = row == MANY_ROWS
+                return ties
+            row[user[changed]] = joined[changed]
+
+    def _tallies(self, offset: int) -> tuple[Ints, Table, Table]:
+        """Give each tally's row, the tallies in order of row, and their boxes."""
+        long = np.flatnonzero(~self._daily)
+        at, row = Sets(self._row_sets, self._boxed["rows"][long]).pairs()
+        order = np.lexsort((self._boxes["node"][long[at]], row))
+        row, at = row[order], long[at[order]]
+        boxes, boxed = self._boxes[at], self._boxed[at]
+        starts = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(boxes["node"], prepend=-1))
+        sums = np.zeros(len(starts), tables.TALLY)
+        sums["node"], sums["counter"] = boxes["node"][starts], -1
+        sums["box"], sums["box_end"] = offset + starts, offset + np.append(starts, len(at))[1:]
+        if len(starts):
+            sums["first"] = np.minimum.reduceat(boxed["first"], starts)
+            sums["last"] = np.maximum.reduceat(boxed["last"], starts)
+            self._measure(sums, boxes, boxed["touched"], starts)
+        owner, node, place = np.array(self._counters, np.int64).reshape(-1, 3).T
+        counters = np.zeros(len(node), tables.TALLY)
+        counters["node"], counters["counter"] = node, place
+        counters["unit"], counters["breadth"] = 1, 0.8
+        counters["last"] = self._graph.grid.period.days - 1
+        row = np.concatenate([row[starts], owner])
+        order = np.argsort(row, kind="stable")
+        return row[order], np.concatenate([sums, counters], dtype=tables.TALLY)[order], boxes
+
+    def _measure(self, sums: Table, boxes: Table, days: Ints, starts: Ints) -> None:
+        """Choose each sum's unit to suit its largest box, and bound what one day can add."""
+        owner = np.searchsorted(starts, np.arange(len(boxes)), side="right") - 1
+        main = boxes[np.lexsort((-days, owner))[starts]]
+        first, kind = distinct(main["weights"], main["factor"])
+        gains = self._weights[main["weights"][first]] * np.abs(main["factor"][first, None])
+        sums["unit"] = np.array([_unit(each) for each in gains])[kind]
+        sums["breadth"] = (np.count_nonzero(gains, axis=1) / max(gains.shape[1] - 1, 1))[kind] ** 2
+        most = self._weights.max(axis=1)[boxes["weights"]] * boxes["factor"]
+        steps = np.rint(most / sums["unit"][owner])
+        for name, sign in (("high", 1), ("low", -1)):
+            each = np.maximum(sign * steps, 0)
+            together = np.add.reduceat(each, starts), np.maximum.reduceat(each, starts)
+            sums[name] = sign * np.minimum(np.where(self._overlap(boxes, starts), *together), 2**20)
+
+    def _overlap(self, boxes: Table, starts: Ints) -> Bools:
+        """Give the sums in which two boxes share a day."""
+        days = np.packbits(self._graph.day_sets.table(), axis=1)[boxes["days"]]
+        apart = np.add.reduceat(np.bitwise_count(days).sum(axis=1), starts)
+        overlap: Bools = np.bitwise_count(np.bitwise_or.reduceat(days, starts)).sum(axis=1) < apart
+        return overlap
+
+
+def _unit(gains: Ints) -> int:
+    """Give the largest unit in which the gains are whole or, if that is too fine, nearly so."""
+    most, exact = int(gains.max()), int(np.gcd.reduce(gains))
+    if most <= _FINEST * exact:
+        return max(exact, 1)
+    units = np.rint(most / np.arange(1, _FINEST + 1))[:, None]
+    errors = np.abs(gains - np.rint(gains / units) * units).sum(axis=1) / most
+    return int(units[np.argmin(errors + 0.04 * np.arange(_FINEST)), 0])
+
+
+def _ranged(table: Table, name: str, owners: Ints) -> None:
+    starts = np.searchsorted(owners, np.arange(len(table) + 1))
+    table[name], table[f"{name}_end"] = starts[:-1], starts[1:]

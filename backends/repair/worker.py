@@ -1,0 +1,97 @@
+"""One thread's roster and working space."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wardplan.backends.repair.kernels import tables
+from wardplan.backends.repair.kernels.sweeps import work
+from wardplan.backends.repair.kernels.tables import LANES, Bench, Problem, Record, Roster
+from wardplan.backends.repair.plan import Plan
+from wardplan.compiler.arrays import Ints, full
+from wardplan.compiler.model import Cells
+
+MOST_LANES = 1024
+_MOST_COSTS = 2**25
+_NO_ROWS = full(0, 0)
+
+
+class ImpossibleRowError(Exception):
+    """Some row cannot meet the hard rules that are about it alone."""
+
+
+class Worker:
+    """Starts with nobody working. Workers on one `problem` share what its rows have learnt."""
+
+    def __init__(self, plan: Plan, problem: Problem, seed: int) -> None:
+        rows, days, _ = problem.own.shape
+        self._problem, self._bench = problem, _bench(problem)
+        self.cells, self.best = np.zeros((2, rows, days), np.int64)
+        dials = np.zeros(1, tables.DIALS)
+        paths, queue = np.zeros((rows, days), np.int32), np.zeros(len(plan.levels) + 1, np.int32)
+        self.roster = Roster(self.cells, paths, plan.levels.copy(), queue, dials)
+        self.dials: Record = dials[0]
+        self.dials["random"] = np.random.default_rng(seed).integers(2**63)
+        self.dials["scale"], self.dials["hard"] = plan.scale, plan.hard
+        self.dials["room"], self.dials["longest"] = LANES, 2 * days
+        self.forget()
+        self.close()
+
+    def forget(self) -> None:
+        """Let the next roster count as the best so far."""
+        self.dials["best"], self.dials["best_breaches"] = np.inf, 1
+
+    def visit(self, rows: Ints, source: Cells | None = None, adopted: Ints = _NO_ROWS) -> None:
+        """Copy some rows from another roster, and then rebuild some."""
+        self._work(self.cells if source is None else source, adopted, rows, 0)
+
+    def adopt(self, cells: Cells) -> None:
+        """Take on a whole roster."""
+        self._work(np.array(cells, np.int64, order="C"), np.arange(len(cells)), _NO_ROWS, 1)
+
+    def close(self, source: Cells | None = None, adopted: Ints = _NO_ROWS) -> None:
+        """End a sweep, after copying some rows. This also brings a change of `rho` into force."""
+        self._work(self.cells if source is None else source, adopted, _NO_ROWS, 1)
+
+    def sweep(self, times: int) -> None:
+        """Rebuild all the rows so many times."""
+        self._work(self.cells, _NO_ROWS, np.arange(len(self.cells)), times)
+
+    def _work(self, source: Cells, adopted: Ints, rows: Ints, sweeps: int) -> None:
+        arguments = self._problem, self.roster, self._bench, source, adopted, rows, sweeps
+        if not work(*arguments, self.best):
+            raise ImpossibleRowError
+
+
+def _bench(problem: Problem) -> Bench:
+    _, days, options = problem.own.shape
+    layers, states = problem.machines.layers, int(problem.reach.rows["states"].max())
+    widest = int((layers["states"] + layers["pools"]).max())
+    costs = 2 * states * min(MOST_LANES + 64, max(_MOST_COSTS // (2 * states), 4 * LANES))
+    return Bench(
+        plain=np.zeros((days, options)),
+        costs=np.zeros((days, options)),
+        shifts=np.zeros((days, options), np.int32),
+        heads=np.zeros((days, options), np.int32),
+        chain=np.zeros((days, options), np.int32),
+        axes=np.zeros(tables.MOST_AXES + 1, tables.AXIS),
+        counter_tolls=np.zeros(tables.COUNTERS),
+        counter_strides=np.zeros(tables.COUNTERS, np.int64),
+        table=_aligned(costs),
+        mask=_aligned(MOST_LANES + 2 * LANES),
+        closing=np.zeros(MOST_LANES),
+        places=np.zeros((days + 1, widest), np.int32),
+        inflow_places=np.zeros(widest * options + 1, np.int64),
+        inflow_costs=np.zeros(widest * options + 1, np.float32),
+        cells=full(days, 0),
+        path=np.zeros(days, np.int32),
+        lanes=full(days, 0),
+        order=full(days + 2, 0),
+    )
+
+
+def _aligned(size: int) -> tables.Table:
+    """Give costs that start on a cache line."""
+    costs = np.zeros(size + 16, np.float32)
+    start = -costs.ctypes.data % 64 // 4
+    return costs[start : start + size]
