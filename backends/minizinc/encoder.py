@@ -167,7 +167,9 @@ class Encoder:
                 amount = f"max(0, {limit} - {value})" if short else f"max(0, {value} - {limit})"
                 return amount if node.shape is Shape.UNITS else f"squared({amount})"
             case Run():
-                return f"{'short' if short else 'long'}_runs({self._run(claim, node.side)}, {power})"
+                return (
+                    f"{'short' if short else 'long'}_runs({self._run(claim, node.side)}, {power})"
+                )
             case Pattern():
                 row, steps, ends = self._pattern(claim)
                 found = f"sum(last in {ends})(matches({row}, {steps}, last))"

@@ -1,0 +1,63 @@
+"""Ways to look at the encoding itself."""
+
+from __future__ import annotations
+
+from wardplan.backends.interface import Search
+from wardplan.backends.minizinc import tactics, text
+from wardplan.backends.minizinc.program import Program
+from wardplan.compiler.model import Cells, Costs, Model
+
+_HEADER = """\
+% A rostering model, written by Wardplan. This prints the best roster found in a minute:
+%
+%   minizinc --time-limit 60000 --soln-sep "" --search-complete-msg "" MODEL.mzn MODEL.dzn
+%
+% A sentence of a rule has a case for each person, day or table row that it is about. Its data is
+% an array over its cases, or a single value where they all agree.
+
+"""
+
+_LEVELS = """\
+% The levels are solved one after another. `--output-mode dzn` shows `cost`: add the cost of the
+% level just solved to `held` in the data, and run again for the next.
+array[int] of int: held;
+constraint forall(level in index_set(held))(cost[level] <= held[level]);
+
+"""
+
+# The compiler would fold away a plain equality, and the encoding with it.
+_PINS = """\
+array[ROW, DAY] of OPTION: pinned = {};
+constraint forall(o in OPTION)(
+  let {{ array[int] of var int: cells = [roster[r, d] | r in ROW, d in DAY where pinned[r, d] = o] }}
+  in length(cells) = 0 \\/ among(length(cells), cells, {{o}})
+);
+solve satisfy;
+"""
+
+
+def export(model: Model) -> tuple[str, str]:
+    """Give the text of a model file and of its data file, which need nothing but MiniZinc."""
+    program, ranked = Program(model), len(model.priorities) > 1
+    tactic = tactics.PROVING if tactics.is_small(model.grid) else tactics.STANDALONE
+    item = tactics.solve_item(model.grid, tactic, "cost[length(held) + 1]" if ranked else "cost[1]")
+    data = program.data + ("\n% The costs of the levels solved so far\nheld = [];\n" * ranked)
+    return _HEADER + program.text(_LEVELS * ranked + item), data
+
+
+def encoded_costs(model: Model, cells: Cells) -> Costs | None:
+    """Give the costs that the encoding puts on a roster, or None if it forbids the roster.
+
+    Every cell is left free and then pinned in the solver, so that nothing folds away.
+    """
+    from wardplan.backends.minizinc.solver import Job, Solver
+
+    program, solver = Program(model), Solver(None)
+    job = Job(program.text(_PINS.format(text.table((cells + 1).tolist()))))
+    [answer] = solver.run([job], program.data, Search())
+    if answer.cells is not None:
+        pairs = zip(program.objectives, answer.totals, strict=True)
+        return tuple(objective.bound(total) for objective, total in pairs)
+    if not answer.finished:
+        raise RuntimeError(f"{solver.name} could not take this model: {answer.refusal}")
+    return None

@@ -1,0 +1,246 @@
+"""The search: priority levels one after another, each in rounds of short MiniZinc runs.
+
+Large-neighbourhood search finds good rosters and proves nothing, and a complete search does the
+opposite. So Gecode improves the roster while that works, and tries for a proof whenever it stalls,
+each time for longer.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.backends.interface import Outcome, Progress, Search, Status
+from wardplan.backends.minizinc import tactics
+from wardplan.backends.minizinc.program import Program
+from wardplan.backends.minizinc.solver import Answer, Job, Solver
+from wardplan.backends.minizinc.tactics import Tactic
+from wardplan.backends.objective import Objective
+from wardplan.compiler.evaluator import Evaluator, evaluate
+from wardplan.compiler.extent import extent
+from wardplan.compiler.model import Cells, Costs
+
+_SHARE = 0.6
+"""The part of the time or work left that a level may use while lower ones are waiting."""
+
+_ROUND_SECONDS = 1.5
+_CHOICES_A_SECOND = 600
+"""A round lasts a second longer for so many choices of option, since each must be flattened."""
+
+_DISPUTED = "its answer and the evaluator's differ, which is a fault in Wardplan"
+
+
+class _Roster(NamedTuple):
+    """A legal roster, with its exact costs and its objectives' totals."""
+
+    cells: Cells
+    costs: Costs
+    totals: tuple[int, ...]
+
+
+class _Round(NamedTuple):
+    """Tactics to run side by side, and for how many times the usual effort."""
+
+    tactics: Sequence[Tactic]
+    length: float = 1
+
+
+@dataclass(eq=False)
+class _Level:
+    """`least` is a total that cannot be beaten without raising a higher level's."""
+
+    number: int
+    objective: Objective
+    least: int
+    finished: bool = False
+
+
+class Descent:
+    """One search."""
+
+    def __init__(self, program: Program, solver: Solver, search: Search) -> None:
+        self._program, self._solver, self._search = program, solver, search
+        self._grid = program.model.grid
+        self._levels = [
+            _Level(number, objective, _least(objective, self._grid.period.days))
+            for number, objective in enumerate(program.objectives)
+        ]
+        self._rounds = {level: self._plan(level) for level in self._levels}
+        self._effort = _ROUND_SECONDS + math.prod(self._grid.shape) / _CHOICES_A_SECOND
+        self._work = math.inf if search.work_limit is None else search.work_limit
+        self._seeds = itertools.count(search.seed * 1000)
+        self._best: _Roster | None = None
+        self._shown: _Roster | None = None
+        self._news = Progress()
+        self._impossible = self._exhausted = False
+        self._refusal = ""
+
+    def outcome(self) -> Outcome:
+        """Search until all is proved, or time or work runs out."""
+        if self._search.start is not None:
+            self._offer(self._scored(self._search.start))
+        while self._left() and not all(level.finished for level in self._levels):
+            # What the lower levels leave unused goes to a further turn for the higher ones.
+            for level in self._levels:
+                self._improve(level)
+        return self._conclusion()
+
+    def _left(self) -> float:
+        """Give the effort that is left, which is none once nothing more can be learnt."""
+        remaining = self._search.remaining()
+        if self._impossible or self._refusal or not remaining:
+            return 0.0
+        return remaining if self._search.work_limit is None else max(self._work, 0.0)
+
+    def _improve(self, level: _Level) -> None:
+        waiting = any(not each.finished for each in self._levels[level.number + 1 :])
+        reserve = (1 - _SHARE) * self._left() if waiting and self._left() < math.inf else 0.0
+        while not level.finished and (spare := self._left() - (reserve if self._best else 0)) > 0:
+            chosen, length = next(self._rounds[level])
+            self._play(level, chosen, min(length * self._effort, spare))
+
+    def _plan(self, level: _Level) -> Iterator[_Round]:
+        """Choose each round in the light of the last."""
+        while not self._solver.is_gecode:
+            yield _Round([tactics.PORTABLE], math.inf)
+        small, width = tactics.is_small(self._grid), self._search.workers
+        seeking, improving = itertools.cycle(tactics.SEEKING), itertools.cycle(tactics.IMPROVING)
+        proofs = (_Round([tactics.PROVING], (4 if small else 2) ** n) for n in itertools.count())
+        if small:
+            yield next(proofs)
+        for length in (1.5**n for n in itertools.count()):
+            if self._best:
+                break
+            yield _Round(list(itertools.islice(seeking, width)), length)
+            if small and not self._best:
+                yield next(proofs)
+        while True:
+            fruitless = 0
+            while fruitless < (1 if small else len(tactics.IMPROVING)):
+                before = self._best
+                yield _Round(list(itertools.islice(improving, width)))
+                fruitless = fruitless + width if self._best is before else 0
+                if self._exhausted:
+                    break
+            yield next(proofs)
+
+    def _play(self, level: _Level, chosen: Sequence[Tactic], effort: float) -> None:
+        """Run one round, which looks for a roster that beats the best on this level."""
+        before = self._best
+        jobs = [self._job(level, tactic, effort) for tactic in chosen]
+        answers = self._solver.run(jobs, self._program.data, self._search, self._glimpse)
+        for tactic, answer in zip(chosen, answers, strict=True):
+            self._refusal = self._refusal or answer.refusal
+            if answer.finished and tactic.complete and (tactic.minimises or answer.cells is None):
+                self._proved(level, answer, before)
+        for answer in answers:
+            if answer.cells is not None:
+                roster = self._scored(answer.cells)
+                if roster is None or roster.totals != answer.totals:
+                    self._refusal = _DISPUTED
+                self._offer(roster)
+        self._exhausted = any(answer.finished for answer in answers)
+        if self._search.work_limit is not None:
+            # The nodes that a run really took are not counted, so one that ended early is free.
+            early = level.finished or (before is None and self._best is not None)
+            self._work -= 0 if early and effort < self._work else effort
+        self._tell()
+
+    def _job(self, level: _Level, tactic: Tactic, effort: float) -> Job:
+        best, ceilings, start = self._best, [], None
+        if best:
+            ceilings = [*best.totals[: level.number], best.totals[level.number] - 1]
+        if tactic.block or tactic is tactics.PORTABLE:
+            start = best.cells if best else self._search.start
+        item = tactics.solve_item(self._grid, tactic, f"cost[{level.number + 1}]", start)
+        repeatable = self._search.work_limit is not None
+        alone = tactic is tactics.PORTABLE or (tactic is tactics.PROVING and best is not None)
+        threads = self._search.workers if alone and not repeatable else 1
+        model = self._program.text(tactics.ceilings(ceilings) + item)
+        return Job(model, effort, next(self._seeds), threads)
+
+    def _proved(self, level: _Level, answer: Answer, before: _Roster | None) -> None:
+        if answer.cells is not None:
+            level.least, level.finished = answer.totals[level.number], True
+        elif before:
+            level.least, level.finished = before.totals[level.number], True
+        else:
+            self._impossible = True
+
+    def _scored(self, cells: Cells) -> _Roster | None:
+        """Score a roster, if it is legal."""
+        score, evaluator = evaluate(self._program.model, cells), Evaluator(self._grid, cells)
+        if not score.legal:
+            return None
+        totals = tuple(level.objective.total(evaluator) for level in self._levels)
+        return _Roster(cells, score.levels, totals)
+
+    def _glimpse(self, answer: Answer) -> None:
+        """Report a roster while its run goes on. Which ones are seen depends on timing."""
+        if answer.cells is None or (self._shown and answer.totals >= self._shown.totals):
+            return
+        self._show(self._scored(answer.cells))
+
+    def _offer(self, roster: _Roster | None) -> None:
+        """Keep a better roster, and withdraw the proofs that held a higher level elsewhere."""
+        former, fell, rose = self._best, False, False
+        if roster is None or (former and former.costs <= roster.costs):
+            return
+        self._best = roster
+        for level, total in zip(self._levels, roster.totals, strict=True):
+            if rose:
+                level.least = _least(level.objective, self._grid.period.days)
+            level.finished = (level.finished and not (fell or rose)) or total == level.least
+            if former:
+                fell |= total < former.totals[level.number]
+                rose |= total > former.totals[level.number]
+        self._show(roster)
+
+    def _show(self, roster: _Roster | None) -> None:
+        if roster and (self._shown is None or roster.costs < self._shown.costs):
+            self._shown = roster
+            self._tell()
+
+    def _tell(self) -> None:
+        news = Progress(self._shown.costs if self._shown else None, self._bounds()[0])
+        if news != self._news:
+            self._news = news
+            self._search.report(news)
+
+    def _bounds(self) -> tuple[Fraction | None, ...]:
+        """Give each level's bound. There is none below a rounded level, which is held loosely."""
+        bounds: list[Fraction | None] = []
+        sound = True
+        for level in self._levels:
+            bounds.append(level.objective.bound(level.least) if sound else None)
+            sound &= level.objective.exact
+        return tuple(bounds)
+
+    def _conclusion(self) -> Outcome:
+        if self._impossible:
+            return Outcome(Status.INFEASIBLE)
+        best, bounds = self._best, () if self._refusal == _DISPUTED else self._bounds()
+        notes = tuple(dict.fromkeys(n for level in self._levels for n in level.objective.notes))
+        if self._refusal:
+            notes += (f"{self._solver.name} could not take this model: {self._refusal}",)
+        if self._search.work_limit is not None and not self._solver.is_gecode:
+            notes += (f"{self._solver.name} has no work limit, so it was given as many seconds",)
+        if best is None:
+            return Outcome(Status.UNKNOWN, None, bounds, notes)
+        status = Status.OPTIMAL if bounds == best.costs else Status.FEASIBLE
+        return Outcome(status, best.cells.copy(), bounds, notes)
+
+
+def _least(objective: Objective, days: int) -> int:
+    """Give the total with every part at its cheapest."""
+    total = 0
+    for quantity, weights in objective.parts:
+        low, high = extent(quantity, days)
+        total += int(weights @ np.where(weights > 0, low, high).astype(np.int64))
+    return total

@@ -1,0 +1,108 @@
+"""Ways to search, and the solve item for each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wardplan.backends.minizinc import text
+from wardplan.backends.minizinc.encoder import LARGEST
+from wardplan.compiler.model import Cells, Grid
+
+_SMALL_BITS = 64
+
+_BY_DAY = "int_search([roster[r, d] | d in DAY, r in ROW], dom_w_deg, indomain_random)"
+_BY_ROW = "int_search([roster[r, d] | r in ROW, d in DAY], dom_w_deg, indomain_random)"
+_WORK_FIRST = "int_search(days_worked, input_order, indomain_max)"
+
+_BLOCKS = """\
+% Large-neighbourhood search: each restart keeps most blocks of the best roster and redoes the rest.
+% A block is {height} by {width} cells, read as the digits of one number.
+function var int: block(array[ROW, DAY] of var OPTION: cells, ROW: top, DAY: left) =
+  let {{
+    array[int] of var OPTION: digits =
+      [cells[r, d] | r in top..min(top + {height} - 1, n_rows), d in left..min(left + {width} - 1, n_days)]
+  }} in sum(k in index_set(digits))(pow(n_options, k - 1) * (digits[k] - 1));
+function array[int] of var int: blocks(array[ROW, DAY] of var OPTION: cells) =
+  [block(cells, r, d) | r in ROW where (r - 1) mod {height} = 0, d in DAY where (d - 1) mod {width} = 0];
+"""
+
+
+@dataclass(frozen=True)
+class Tactic:
+    """How to branch and restart.
+
+    With a `block` of rows by days, each restart frees about `freed` cells of the best roster, in
+    such blocks, and keeps the rest. Unless it `minimises`, the first legal roster ends the search.
+    """
+
+    branching: tuple[str, ...]
+    restarts: str = ""
+    block: tuple[int, int] | None = None
+    freed: int = 0
+    minimises: bool = True
+
+    @property
+    def complete(self) -> bool:
+        """Whether a search that ends by itself has left nothing out."""
+        return self.block is None
+
+
+PROVING = Tactic((_WORK_FIRST, _BY_DAY))
+SEEKING = (
+    Tactic((_BY_DAY,), "restart_luby(100)", minimises=False),
+    Tactic((_BY_ROW,), "restart_luby(100)", minimises=False),
+)
+IMPROVING = (Tactic((_BY_DAY,), "restart_constant(100)", (1, 7), 60),)
+STANDALONE = Tactic((_BY_DAY,), "restart_luby(100)", (1, 7), 60)
+PORTABLE = Tactic(())
+"""For a solver other than Gecode, which does better by its own lights."""
+
+
+def is_small(grid: Grid) -> bool:
+    """Say whether there are so few rosters that a complete search is the first thing to try."""
+    rows, days, options = grid.shape
+    return rows * days * math.log2(options) <= _SMALL_BITS
+
+
+def solve_item(grid: Grid, tactic: Tactic, goal: str, start: Cells | None = None) -> str:
+    """Give a solve item that minimises `goal`, after whatever its annotations need."""
+    lines, annotations = [], []
+    if start is not None:
+        cells = text.table((start + 1).tolist())
+        lines.append(f"array[ROW, DAY] of OPTION: start = {cells};")
+    if tactic.branching:
+        annotations.append("seq_search([\n    " + ",\n    ".join(tactic.branching) + "\n  ])")
+    if tactic.restarts:
+        annotations.append(tactic.restarts)
+    if tactic.block:
+        height, width = _fitted(grid, *tactic.block)
+        rows, days, _ = grid.shape
+        kept = min(max(100 - round(100 * tactic.freed / (rows * days)), 50), 97)
+        lines.append(_BLOCKS.format(height=height, width=width))
+        if start is None:
+            annotations.append(f"relax_and_reconstruct(blocks(roster), {kept})")
+        else:
+            lines.append('include "gecode.mzn";')
+            annotations.append(f"relax_and_reconstruct(blocks(roster), {kept}, fix(blocks(start)))")
+    elif start is not None:
+        annotations.append("warm_start(array1d(roster), array1d(start))")
+    ending = f"minimize {goal};" if tactic.minimises else "satisfy;"
+    return "\n".join(
+        [*lines, "solve", *(f"  :: {each}" for each in annotations), f"  {ending}", ""]
+    )
+
+
+def ceilings(totals: Sequence[int]) -> str:
+    """Give constraints that keep the highest levels at or under these totals."""
+    return "".join(f"constraint cost[{n}] <= {total};\n" for n, total in enumerate(totals, 1))
+
+
+def _fitted(grid: Grid, height: int, width: int) -> tuple[int, int]:
+    """Shrink a block until it fits the grid, and its number fits the solver."""
+    rows, days, options = grid.shape
+    height, width = min(height, rows), min(width, days)
+    while options ** (height * width) > LARGEST // 2:
+        height, width = (height - 1, width) if height > width else (height, width - 1)
+    return height, width
