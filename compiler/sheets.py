@@ -78,6 +78,9 @@ def read_sheet(path: Path, cited: Span | None = None) -> Sheet:
     if (noted := _noted.get()) is not None:
         noted.add(path)
     text = plain(_decode(_read_bytes(path, (cited,) if cited else ()), file))
+    # Blank rows take time too. A spreadsheet may export a million of them, which is allowed.
+    if _last_line(text) > 2 * limits.TABLE_ROWS:
+        raise _too_large(file, f"{limits.TABLE_ROWS:,} rows")
     if declared := _DECLARED_SEPARATOR.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:

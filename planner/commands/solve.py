@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # Starting Python takes much of a shorter limit, which should not hide a mistake in the files.
 _LEAST_READING_SECONDS = 2.0
+_MOST_READING_SHARE = 0.95
 _POLL_SECONDS = 0.02
 
 
@@ -47,7 +48,8 @@ def run(arguments: argparse.Namespace) -> Exit:
     options = wardplan.SolveOptions.given(
         **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
     )
-    loaded = _load_by(arguments.began + max(options.seconds, _LEAST_READING_SECONDS), arguments)
+    reading = _MOST_READING_SHARE * max(options.seconds, _LEAST_READING_SECONDS)
+    loaded = _load_by(arguments.began + reading, arguments)
     if loaded is None:
         _deliver(_unread(options.backend, arguments.began), arguments)
         return Exit.OUT_OF_TIME

@@ -82,11 +82,16 @@ def test_a_last_row_that_only_resembles_totals_is_data(read, last):
     assert read(TEXT + last).rows[-1] == last.split(",")
 
 
-@pytest.mark.parametrize(("limit", "most"), [("BYTES", 10), ("ROWS", 1), ("COLUMNS", 1)])
+@pytest.mark.parametrize(("limit", "most"), [("BYTES", 10), ("ROWS", 2), ("COLUMNS", 1)])
 def test_a_file_past_a_limit_is_refused(read, monkeypatch, limit, most):
     monkeypatch.setattr(limits, f"TABLE_{limit}", most)
     with pytest.raises(InputError, match="over the limit"):
-        read(TEXT)
+        read(TEXT + "Cleo,1")
+
+
+def test_blank_rows_without_end_are_refused(read):
+    with pytest.raises(InputError, match="over the limit"):
+        read(TEXT + "\n" * 3 * limits.TABLE_ROWS)
 
 
 def test_a_missing_file_suggests_its_neighbour_and_a_folder_is_refused(read, tmp_path):

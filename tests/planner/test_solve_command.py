@@ -11,6 +11,7 @@ import pytest
 
 from wardplan.backends.interface import Outcome, Progress, Status
 from wardplan.dsl.diagnostics import error
+from wardplan.solvers import BACKENDS
 
 SOLVE = "solve main.rules --backend cpsat"
 DEAR = np.array([[0, 1, 1], [1, 0, 0]])
@@ -156,8 +157,9 @@ def test_an_illegal_roster_from_a_backend_is_never_shown_or_saved(run, stand_in)
     assert not Path("out.csv").exists()
 
 
-def test_the_options_reach_the_backend(run, stand_in):
+def test_the_options_reach_the_backend(run, stand_in, monkeypatch):
     seen = []
+    monkeypatch.setitem(BACKENDS, "minizinc", "stand.in")
     stand_in(lambda model, search: seen.append(search) or Outcome(Status.UNKNOWN))
     run("solve main.rules --backend minizinc --solver chuffed --seed 7 --workers 3 --work-limit 2")
     (search,) = seen
