@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 BACKENDS = {
     "auto": "wardplan.backends.cpsat",
     "cpsat": "wardplan.backends.cpsat",
+    "minizinc": "wardplan.backends.minizinc",
 }
 
 
