@@ -125,10 +125,10 @@ def _expression(kind: str, span: Span, parts: list[Any]) -> Any:
             return syntax.RuleQuantity(span, "breaches", *parts)
         case "cost_of":
             return syntax.RuleQuantity(span, "cost", *parts)
-        case "worked":
-            return syntax.Worked(span, _work(span, *parts[:2]), *parts[2:])
-        case "hours_worked":
-            return syntax.Worked(span, _work(span, parts[1], parts[0]), *parts[2:])
+        case "worked" | "hours_worked":
+            options, unit = parts[:2] if kind == "worked" else parts[1::-1]
+            days = parts[3] if len(parts) > 3 else None
+            return syntax.Worked(span, _work(span, options, unit), parts[2], days)
         case "own_work":
             return syntax.Worked(span, _work(span, *parts[:2]), None, parts[2])
         case "own_hours":

@@ -54,7 +54,7 @@ _FORMS = {
     "hard": 'hard "Night cover", then its sentences on indented lines',
     "soft": 'soft "Night cover" costs 10, then its sentences on indented lines',
 }
-_UNBRACKETED = re.compile(r"[-+*/] ?((\w+ ){1,3}worked by|cost of|breaches of) ")
+_TALLY_LAST = re.compile(r"worked by \S+ $")
 _MOST_RETRIES = 12
 
 
@@ -80,10 +80,12 @@ def complaint(
     headline = "this line ends too soon" if ended else f"`{found}` does not fit here"
     if "_INDENT" in accepted:
         headline = "nothing is indented under this line"
-    remedy = _respelling(passage.text, at, words.values(), reach) or _expectation(accepted, words)
-    if _UNBRACKETED.search(passage.text[: passage.text.find("\n", at)].rpartition("\n")[2]):
-        remedy = "in arithmetic a quantity needs brackets, as in `1 + (shifts worked by nurse)`"
     before = passage.text[:at].rpartition("\n")
+    remedy = (
+        _respelling(passage.text, at, words.values(), reach)
+        or _bracketing(found, before[2])
+        or _expectation(accepted, words)
+    )
     if not before[2].strip() and not ended:
         remedy = "end the line above with `:` to open a block, or line this one up with it"
     elif not before[1] and (form := _FORMS.get(passage.text.split()[0])):
@@ -118,6 +120,15 @@ def _respelling(text: str, at: int, keywords: Iterable[str], reach: Callable[[st
             mended = text[: word.start()] + near + text[word.end() :]
             if reach(mended) > line_end + len(near) - len(word[0]):
                 return f"did you mean `{near}` for `{word[0]}`?"
+    return ""
+
+
+def _bracketing(found: str, before: str) -> str:
+    """Advise brackets, where a phrase is sound but cannot stand bare inside another."""
+    if found == "where" and "where" not in before:
+        return "put brackets round the set, as in `(shifts where overnight)`"
+    if found.startswith("worked") or (found in ("on", "in", "from") and _TALLY_LAST.search(before)):
+        return "put brackets round the quantity, as in `1 + (shifts worked by nurse in week)`"
     return ""
 
 

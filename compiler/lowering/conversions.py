@@ -167,6 +167,11 @@ def merged(ward: Ward, parts: Sequence[tuple[Ints, Value]], size: int, span: Spa
     return Group(table, stacked(sets, size), recurring)
 
 
+def spans_days(table: Table) -> bool:
+    """Tell whether each member stands for some days, as a week or a row with dates does."""
+    return 0 < len(_dates(table)) < 3
+
+
 def _dates(table: Table) -> list[Amount]:
     """Give the date columns of a table in which none is ever blank."""
     dates = [
@@ -184,8 +189,10 @@ def _meanings(ward: Ward, source: Table, target: Table, used: Ints, span: Span) 
         if source is WEEKDAY or source.text:
             weekdays = _positions(source, WEEKDAY, used, span)
             return Group(target, Sets(timeline.weekday == np.arange(7)[:, None], weekdays), True)
+        if not spans_days(source):
+            return None
         dates = [day_numbers(ward, column, span) for column in _dates(source)]
-        return Group(target, timeline.between(dates[0], dates[-1])) if 0 < len(dates) < 3 else None
+        return Group(target, timeline.between(dates[0], dates[-1]))
     if target is catalogue.table:
         if source in catalogue.parts:
             return Group(target, catalogue.parts[source])

@@ -47,7 +47,7 @@ class Tally(NamedTuple):
 def worked(node: syntax.Worked, frame: Frame) -> Amount:
     """Work out `Night shifts worked by nurse in week`."""
     ward = frame.ward
-    refuse_swallowed(node, node.days or node.subject, frame)
+    _refuse_swallowed(node, frame)
     who = next(frame.subjects()).value if node.subject is None else frame.value(node.subject)
     rows = conversions.as_group(ward, who, ward.rows, node.span).members
     unit = unit_of(node.work, frame) or "shifts"
@@ -61,21 +61,20 @@ def worked(node: syntax.Worked, frame: Frame) -> Amount:
     return found.voided() if single else found.amount
 
 
-def refuse_swallowed(phrase: syntax.Node, last: syntax.Expression | None, frame: Frame) -> None:
-    """Explain `hours worked by nurse / 4`, in which the arithmetic has joined the last word."""
-    first, operator = last, ""
+def _refuse_swallowed(node: syntax.Worked, frame: Frame) -> None:
+    """Explain `hours worked by nurse in week / 4`, in which the arithmetic has joined the days."""
+    first, operator = node.days, ""
     while isinstance(first, syntax.Arithmetic) and first.operator != "except":
         first, operator = first.left, first.operator
-    if first is None or last is None or not operator:
+    if first is None or node.days is None or not operator:
         return
     value = frame.value(first)
-    if isinstance(value, Amount):
-        return
-    if isinstance(value, Group) or value.table is frame.ward.rows or not value.table.file:
-        after = operator + last.span.text.partition(operator)[2]
-        quantity = phrase.span.text.removesuffix(after).rstrip()
+    is_day = isinstance(value, Amount) or (isinstance(value, Items) and value.table.file)
+    if not is_day:
+        after = operator + node.days.span.text.partition(operator)[2]
+        quantity = node.span.text.removesuffix(after).rstrip()
         remedy = f"put brackets round the quantity: `({quantity}) {after}`"
-        raise error(f"`{last.span.text}` has no meaning", phrase.span, help=remedy)
+        raise error(f"`{node.days.span.text}` is not a day", node.span, help=remedy)
 
 
 def unit_of(work: syntax.Work, frame: Frame) -> Counted | None:

@@ -99,6 +99,10 @@ def _range(binder: syntax.Binder, frame: Frame) -> Group:
         raise error(f"`{name.text}` already stands for something here", name.span, help=remedy)
     if binder.collection is not None:
         value = frame.value(binder.collection)
+        # `for each day in week` goes through the days, not through one week.
+        wants_days = isinstance(value, Items) or name.text == "day"
+        if wants_days and not isinstance(value, Amount) and conversions.spans_days(value.table):
+            return conversions.as_group(frame.ward, value, frame.ward.timeline.days, binder.span)
     elif (found := names.collection(name, frame)) is not None:
         value = found
     else:

@@ -8,7 +8,6 @@ import numpy as np
 
 from wardplan.compiler.arrays import Ints, full
 from wardplan.compiler.lowering.amounts import Amount, gathered
-from wardplan.compiler.lowering.counting import refuse_swallowed
 from wardplan.compiler.lowering.demands import sides
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.model import Missed, Rule, Shape
@@ -19,7 +18,6 @@ from wardplan.dsl.diagnostics import error
 def rule_quantity(node: syntax.RuleQuantity, frame: Frame) -> Amount:
     """Give a rule's breaches or cost: in all, or those about one row."""
     rule = frame.context.rule(node.rule)
-    refuse_swallowed(node, node.subject, frame)
     if node.kind == "cost" and rule.hard:
         remedy = f'write `breaches of "{rule.name}"`'
         raise error(f'"{rule.name}" is hard, so it has no cost', node.span, help=remedy)

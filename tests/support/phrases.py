@@ -8,7 +8,7 @@ from wardplan.compiler.model import WEEKDAYS
 
 LOOPS = {
     "nurse": ["nurses", "people", "nurses where grade >= 2", "nurses except {first}"],
-    "day": ["days", "period", "weekdays", "weekends.days", "days where number <= 3"],
+    "day": ["days", "period", "weekdays", "weekends", "days where number <= 3"],
     "week": ["weeks"],
     "weekend": ["weekends"],
     "shift": ["shifts"],
@@ -126,15 +126,15 @@ class Phrases:
         for _ in range(self.random.choice([1, 1, 2])):
             kind = self.pick(*LOOPS, "nurse", "nurse", "nurse", "day", "day")
             source = self.pick(*LOOPS[kind]).format(first=self.layout.people[0])
+            if kind == "day" and "week" in scope:
+                source = self.pick(source, scope["week"])
             self.needs.add(source)
-            if kind not in scope and source == kind + "s":
-                name, binder = kind, kind
-            else:
+            if kind in scope:
                 self.variables += 1
-                name = f"{kind}{self.variables}"
-                binder = f"{name} in ({source})"
+                source = source.replace("weekends", "weekends.days") if kind == "day" else source
+            name = f"{kind}{self.variables}" if kind in scope else kind
+            binders.append(name if source == f"{name}s" else f"{name} in ({source})")
             scope[kind] = name
-            binders.append(binder)
         return f"for each {', '.join(binders)}", scope
 
     # Values that the data alone decide
@@ -172,7 +172,7 @@ class Phrases:
             lambda: f"{self.who(scope)}.senior",
             lambda: f"{self.who(scope)}.age is {self.maybe('not ')}blank",
             lambda: f"{self.day(scope)} is {self.maybe('not ')}in {self.days(scope)}",
-            lambda: f"{self.whole(scope)} {self.comparator()} {self.constant(scope)}",
+            lambda: f"{self.whole(scope)} - 1 {self.comparator()} {self.constant(scope)}",
             lambda: f"{self.shift(scope)}.start < 12:00",
             "day" in scope and f"{scope['day']}.weekday != {self.pick(*WEEKDAYS)}",
         )
@@ -218,6 +218,7 @@ class Phrases:
             lambda: f"({inner()} {self.pick('+', '-')} {inner()})",
             lambda: f"({inner()} {self.pick('+', '-', '*')} {self.constant(scope)})",
             lambda: f"({inner(0)} * {inner(0)})",
+            lambda: f"(1 - 2 * {self.counted(scope)} worked by {self.who(scope)} / 3)",
             lambda: f"(-{inner()} / {self.small(1, 3)})",
             lambda: f"({self.hours(scope, depth - 1)} / 8h)",
             lambda: f"abs({inner()} - {self.constant(scope)})",
