@@ -58,7 +58,7 @@ def declare(document: Document, covers: list[Cover]) -> tuple[str, str]:
     size = len(covers)
     day = document.numbers("day", np.array([cover.day + 1 for cover in covers]), "DAY").at("i")
     options = document.sets("options", Sets.of(np.array([c.options for c in covers])), "OPTION")
-    wanted = document.numbers("wanted", np.array([cover.wanted for cover in covers])).at("i")
+    wanted = document.numbers("number", np.array([cover.wanted for cover in covers])).at("i")
     count = document.define("count", size, f"taken(ROW, {{{day}}}, {options.at('i')})")
     short = document.define("short", size, f"max(0, {wanted} - {count}[i])")
     over = document.define("over", size, f"max(0, {count}[i] - {wanted})")
@@ -97,12 +97,12 @@ def _covers(claim: Claim, grid: Grid) -> Iterator[tuple[int, Cover]]:
     count, works = terms.source, np.array([option.works for option in grid.options])
     if not isinstance(count, Count):
         return
-    plain = (count.weights <= works).all(axis=1)[count.weighting]
-    plain &= (count.rows.sizes == rows) & (count.days.sizes == 1)
+    plain = np.all(count.weights[count.weighting] <= works, axis=1)
+    usable: Bools = plain & (count.rows.sizes == rows) & (count.days.sizes == 1)
     wanted = (claim.low - claim.value.constant)[terms.owner]
     alone = np.bincount(terms.owner)[terms.owner] == 1
     modest = (wanted >= 1) & (wanted <= LARGEST // (2 * np.prod(grid.shape[1:])))
-    for k in np.flatnonzero(plain[terms.entry] & alone & modest & (terms.factor == 1)):
+    for k in np.flatnonzero(usable[terms.entry] & alone & modest & (terms.factor == 1)):
         box = terms.entry[k]
         options = count.weights[count.weighting[box]] > 0
         yield int(terms.owner[k]), Cover(int(count.days[box][0]), options, int(wanted[k]))

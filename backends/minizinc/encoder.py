@@ -150,6 +150,8 @@ class Encoder:
             row, steps, ends = self._pattern(claim)
             return [f"never({row}, {steps}, {ends})"]
         sides = [s for s in Side if extent(Missed(claim, s, Shape.BREACHES), self._days)[1].any()]
+        if isinstance(claim, Run) and claim.guard is None and len(sides) == 2:
+            return [f"runs_between({self._run(claim, *Side)})"]
         if isinstance(claim, Run):
             kinds = {Side.SHORT: "runs_at_least", Side.OVER: "runs_at_most"}
             return [f"{kinds[side]}({self._run(claim, side)})" for side in sides]
@@ -189,14 +191,18 @@ class Encoder:
             ending, limits = "most", np.where(bound.high > LARGEST, most, bound.high)
         return self._numbers(bound, ending, limits).at("i")
 
-    def _run(self, run: Run, side: Side) -> str:
-        row = self._numbers(run, "row", run.rows + 1, "ROW").at("i")
-        options = self._sets(run, "options", run.options, "OPTION").at("i")
-        if side is Side.OVER:
-            most = self._numbers(run, "most", np.minimum(run.high, self._longest)).at("i")
-            return f"{row}, {options}, {most}"
-        least = self._numbers(run, "least", np.maximum(run.low, 0)).at("i")
-        return f"{row}, {options}, {least}, {str(run.strict).lower()}"
+    def _run(self, run: Run, *sides: Side) -> str:
+        """Give the arguments that describe a run and its limits on some sides."""
+        columns = [
+            self._numbers(run, "row", run.rows + 1, "ROW"),
+            self._sets(run, "options", run.options, "OPTION"),
+        ]
+        if Side.SHORT in sides:
+            columns.append(self._numbers(run, "least", np.maximum(run.low, 0)))
+        if Side.OVER in sides:
+            columns.append(self._numbers(run, "most", np.minimum(run.high, self._longest)))
+        strict = [str(run.strict).lower()] * (Side.SHORT in sides)
+        return ", ".join([*(column.at("i") for column in columns), *strict])
 
     def _pattern(self, pattern: Pattern) -> tuple[str, str, str]:
         row = self._numbers(pattern, "row", pattern.rows + 1, "ROW").at("i")

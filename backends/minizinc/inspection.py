@@ -29,8 +29,8 @@ constraint forall(level in index_set(held))(cost[level] <= held[level]);
 _PINS = """\
 array[ROW, DAY] of OPTION: pinned = {};
 constraint forall(o in OPTION)(
-  let {{ array[int] of var int: cells = [roster[r, d] | r in ROW, d in DAY where pinned[r, d] = o] }}
-  in length(cells) = 0 \\/ among(length(cells), cells, {{o}})
+  let {{ array[int] of var int: xs = [roster[r, d] | r in ROW, d in DAY where pinned[r, d] = o] }}
+  in if length(xs) > 0 then among(length(xs), xs, {{o}}) endif
 );
 solve satisfy;
 """

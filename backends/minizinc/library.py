@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-_GLOBALS = ("among", "global_cardinality", "regular", "sliding_sum")
+_GLOBALS = ("among", "regular")
 
 # Each one calls only those above it.
 _FUNCTIONS = {
@@ -50,6 +50,28 @@ test known(ROW: r, int: d) = if d in PAST then history[r, d] != UNKNOWN else d i
     "throughout": r"""
 function var bool: throughout(ROW: r, set of int: days, set of OPTION: options) =
   forall(d in days)(takes(r, d, options));
+""",
+    "runs_between": r"""
+% Every run of the options is `least` to `most` days long. A short run that touches an unknown day
+% is excused, unless `strict`. The automaton knows a run's length so far, and whether it is excused.
+predicate runs_between(ROW: r, set of OPTION: options, int: least, int: most, bool: strict) =
+  let {
+    int: longest = n_past + n_days;
+    int: top = min(max([1, least, if most < longest then most else 1 endif]), longest);
+    array[0..1, 0..top] of int: state = array2d(0..1, 0..top, [s | s in 1..2 * (top + 1)]);
+    int: before = max([-n_past] ++ [d | d in PAST where not (history[r, d] in options)]);
+  } in regular(
+    [roster[r, d] | d in DAY], 2 * (top + 1), n_options,
+    array2d(1..2 * (top + 1), OPTION, [
+      if o in options then
+        if so_far >= most then 0 else state[excused, min(so_far + 1, top)] endif
+      elseif so_far in 1..least - 1 /\ excused = 0 then 0
+      else state[0, 0] endif
+      | excused in 0..1, so_far in 0..top, o in OPTION
+    ]),
+    state[not (strict \/ known(r, before)), min(-before, top)],
+    if strict then {state[0, n] | n in 0..top where n = 0 \/ n >= least} else 1..2 * (top + 1) endif
+  );
 """,
     "runs_at_most": r"""
 % No run of the options is longer than `most` days on a day of the period.

@@ -7,6 +7,7 @@ import io
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from pathlib import PurePath
 
 import numpy as np
 
@@ -73,8 +74,9 @@ class Program:
         kind = "hard" if rule.hard else "soft"
         ranked = not rule.hard and len(self.model.priorities) > 1
         title = f'{kind} "{rule.name}"' + (f" priority {rule.priority}" if ranked else "")
-        self._document.section(f"{title} ({rule.span})")
-        spans = [each.origin.span for each in (*rule.constraints, *rule.charges)]
+        self._document.section(f"{title} ({_place(rule.span)})")
+        spans = [each.origin.span for each in rule.constraints]
+        spans += [each.origin.span for each in rule.charges]
         self._spans = {span: n for n, span in enumerate(dict.fromkeys(spans), 1)}
         self._quoted, sums = None, []
         for constraint in rule.constraints:
@@ -99,7 +101,7 @@ class Program:
         if span != self._quoted:
             self._quoted = span
             number = f"_{self._spans[span]}" if len(self._spans) > 1 else ""
-            self._document.sentence(f"{span}: {span.text}", text.stem(rule.name) + number)
+            self._document.sentence(f"{_place(span)}: {span.text}", text.stem(rule.name) + number)
         try:
             yield
         except OutOfRangeError as fault:
@@ -173,6 +175,11 @@ def _grid(grid: Grid) -> Document:
     kind = "array[ROW, PAST] of UNKNOWN..n_options"
     document.given(kind, "history", f"array2d(ROW, PAST, {past})")
     return document
+
+
+def _place(span: Span) -> str:
+    """Give a file's name and line. The folders are left out, since the model is for passing on."""
+    return str(Span(PurePath(span.file).name, span.line))
 
 
 def _key(priority: int, quantity: Missed | Linear) -> Hashable:

@@ -69,7 +69,7 @@ class _Driver(minizinc.Driver):
     process: asyncio.subprocess.Process | None = None
 
     def __init__(self, found: minizinc.Driver) -> None:
-        vars(self).update(vars(found))
+        self.__dict__.update(found.__dict__)
 
     async def _create_process(self, args: Any, solver: str | None = None) -> Any:
         self.process = await super()._create_process(args, solver)
@@ -159,7 +159,8 @@ class Solver:
         instance = _Instance(self._configuration, driver=driver)
         instance.add_file(path)
         instance.output_type = SimpleNamespace
-        options = self._options(job, search) | {"--data": str(path.with_name("data.dzn"))}
+        options = self._options(job, search)
+        options["--data"] = str(path.with_name("data.dzn"))
         try:
             async for result in instance.solutions(**options):
                 if result.solution is not None:
@@ -214,7 +215,8 @@ def _configuration(driver: minizinc.Driver, name: str | None) -> minizinc.Solver
 @cache
 def _usable(driver: minizinc.Driver) -> dict[str, minizinc.Solver]:
     """List solvers by their short names. MiniZinc also lists some whose library it cannot find."""
-    listed = (solver for tagged in driver.available_solvers().values() for solver in tagged)
+    by_tag = driver.available_solvers()  # type: ignore[no-untyped-call]
+    listed = (solver for tagged in by_tag.values() for solver in tagged)
     return {
         solver.id.rpartition(".")[2].lower(): solver
         for solver in sorted(listed, key=lambda solver: ("cp" not in solver.tags, solver.id))

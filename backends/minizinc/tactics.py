@@ -18,14 +18,16 @@ _WORK_FIRST = "int_search(days_worked, input_order, indomain_max)"
 
 _BLOCKS = """\
 % Large-neighbourhood search: each restart keeps most blocks of the best roster and redoes the rest.
-% A block is {height} by {width} cells, read as the digits of one number.
-function var int: block(array[ROW, DAY] of var OPTION: cells, ROW: top, DAY: left) =
-  let {{
-    array[int] of var OPTION: digits =
-      [cells[r, d] | r in top..min(top + {height} - 1, n_rows), d in left..min(left + {width} - 1, n_days)]
-  }} in sum(k in index_set(digits))(pow(n_options, k - 1) * (digits[k] - 1));
-function array[int] of var int: blocks(array[ROW, DAY] of var OPTION: cells) =
-  [block(cells, r, d) | r in ROW where (r - 1) mod {height} = 0, d in DAY where (d - 1) mod {width} = 0];
+% A block is `high` rows by `wide` days, whose cells are read as the digits of one number.
+function array[int] of var int: blocks(array[ROW, DAY] of var OPTION: cells, int: high, int: wide) =
+  [
+    let {
+      array[int] of var OPTION: digits = [
+        cells[r, d] | r in top..min(top + high - 1, n_rows), d in day..min(day + wide - 1, n_days)
+      ]
+    } in sum(k in index_set(digits))(pow(n_options, k - 1) * (digits[k] - 1))
+    | top in ROW where (top - 1) mod high = 0, day in DAY where (day - 1) mod wide = 0
+  ];
 """
 
 
@@ -54,8 +56,14 @@ SEEKING = (
     Tactic((_BY_DAY,), "restart_luby(100)", minimises=False),
     Tactic((_BY_ROW,), "restart_luby(100)", minimises=False),
 )
-IMPROVING = (Tactic((_BY_DAY,), "restart_constant(100)", (1, 7), 60),)
-STANDALONE = Tactic((_BY_DAY,), "restart_luby(100)", (1, 7), 60)
+IMPROVING = (
+    Tactic((_BY_DAY,), "restart_constant(30)", (1, 7), 20),
+    Tactic((_BY_DAY,), "restart_constant(30)", (15, 1), 25),
+    Tactic((_BY_DAY,), "restart_constant(100)", (1, 14), 35),
+    Tactic((_BY_DAY,), "restart_constant(30)", (1, 1), 50),
+    Tactic((_BY_DAY,), "restart_constant(100)", (1, 7), 55),
+)
+STANDALONE = Tactic((_BY_DAY,), "restart_luby(50)", (1, 7), 25)
 PORTABLE = Tactic(())
 """For a solver other than Gecode, which does better by its own lights."""
 
@@ -73,19 +81,21 @@ def solve_item(grid: Grid, tactic: Tactic, goal: str, start: Cells | None = None
         cells = text.table((start + 1).tolist())
         lines.append(f"array[ROW, DAY] of OPTION: start = {cells};")
     if tactic.branching:
-        annotations.append("seq_search([\n    " + ",\n    ".join(tactic.branching) + "\n  ])")
+        steps = ",\n    ".join(tactic.branching)
+        annotations.append(f"seq_search([\n    {steps}\n  ])" if tactic.branching[1:] else steps)
     if tactic.restarts:
         annotations.append(tactic.restarts)
     if tactic.block:
         height, width = _fitted(grid, *tactic.block)
         rows, days, _ = grid.shape
-        kept = min(max(100 - round(100 * tactic.freed / (rows * days)), 50), 97)
-        lines.append(_BLOCKS.format(height=height, width=width))
-        if start is None:
-            annotations.append(f"relax_and_reconstruct(blocks(roster), {kept})")
-        else:
+        # Gecode keeps two per cent more than it is asked to, so 98 would free nothing.
+        kept = min(max(98 - round(100 * tactic.freed / (rows * days)), 50), 97)
+        lines.append(_BLOCKS)
+        arguments = f"blocks(roster, {height}, {width}), {kept}"
+        if start is not None:
             lines.append('include "gecode.mzn";')
-            annotations.append(f"relax_and_reconstruct(blocks(roster), {kept}, fix(blocks(start)))")
+            arguments += f", fix(blocks(start, {height}, {width}))"
+        annotations.append(f"relax_and_reconstruct({arguments})")
     elif start is not None:
         annotations.append("warm_start(array1d(roster), array1d(start))")
     ending = f"minimize {goal};" if tactic.minimises else "satisfy;"
