@@ -67,6 +67,7 @@ class Program:
         self.rules: dict[str, RuleText] = {}
         self._declarations: list[tuple[syntax.Declaration, Module]] = []
         self._modules: dict[Path, Module] = {}
+        self._sizes: dict[Definition, int] = {}
         self._mistakes = Mistakes()
         self.root = self._load(path, path.parent, None, ())
         self._mistakes.stop_if_any()
@@ -87,9 +88,7 @@ class Program:
 
     def find(self, name: syntax.Name, module: Module) -> Definition | None:
         """Find a define or a parameter: a file's own, or else the only one of that name."""
-        own = name.text in module.definitions
-        owners = [module] if own else self._modules.values()
-        found = [m.definitions[name.text] for m in owners if name.text in m.definitions]
+        found = self._called(name.text, module)
         if len(found) > 1:
             spans = (each.span for each in found)
             remedy = "rename one of them, or define it in this file too"
@@ -98,9 +97,25 @@ class Program:
             definition.used = True
         return found[0] if found else None
 
+    def written_out(self, definition: Definition, depth: int = 0) -> int:
+        """Give about how many words a define would have, with those that it names written out."""
+        if definition not in self._sizes and depth <= limits.DEFINE_DEPTH:
+            self._sizes[definition] = 0  # A cycle is reported where it is worked out.
+            body = definition.body if isinstance(definition.body, tuple) else (definition.body,)
+            nodes = [node for part in body for node in part.walk()]
+            words = [node.text for node in nodes if isinstance(node, syntax.Name)]
+            named = [each for word in words for each in self._called(word, definition.module)[:1]]
+            inner = sum(self.written_out(each, depth + 1) for each in named)
+            self._sizes[definition] = len(nodes) + inner
+        return self._sizes.get(definition, 0)
+
     def unused(self) -> list[Definition]:
         """List the main file's defines and parameters that nothing has asked for."""
         return [each for each in self.root.definitions.values() if not each.used]
+
+    def _called(self, name: str, module: Module) -> list[Definition]:
+        owners = [module] if name in module.definitions else self._modules.values()
+        return [each.definitions[name] for each in owners if name in each.definitions]
 
     def _load(
         self, path: Path, folder: Path, cited: Span | None, users: tuple[Path, ...]

@@ -15,6 +15,7 @@ from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools, Floats, Ints, add_up, distinct, full
 from wardplan.compiler.exact import LARGEST, Exact, TooLargeError, narrow, product
 from wardplan.compiler.extent import extent
+from wardplan.compiler.lowering.depth import depth
 from wardplan.compiler.model import Largest, Linear, Positive, Product, Quantity, Quotient, Terms
 
 VOID = 1
@@ -63,6 +64,7 @@ class Amount:
     def node(source: Quantity, unit: Unit = Unit.NUMBER, scale: int = 1) -> Amount:
         """Give the values of a model's node."""
         size = len(source)
+        limits.allow(depth(source), limits.QUANTITY_DEPTH, "quantities inside one another")
         terms = (Terms(source, np.arange(size), np.arange(size), full(size, 1)),) if size else ()
         return Amount(unit, Exact(full(size, 0)), full(size, 0), terms, scale)
 

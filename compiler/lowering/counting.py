@@ -65,7 +65,7 @@ def _refuse_swallowed(node: syntax.Worked, frame: Frame) -> None:
     """Explain `hours worked by nurse in week / 4`, in which the arithmetic has joined the days."""
     first, operator = node.days, ""
     while isinstance(first, syntax.Arithmetic) and first.operator != "except":
-        first, operator = first.left, first.operator
+        operator, first = first.operator, first.left
     if first is None or node.days is None or not operator:
         return
     value = frame.value(first)

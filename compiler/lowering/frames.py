@@ -43,7 +43,11 @@ class Context:
     def grow(self, entries: int) -> None:
         """Count constraints towards the size of the model."""
         self.entries += entries
-        limits.allow(self.entries, limits.MODEL_ENTRIES, "constraints in the model")
+        self.expect(0)
+
+    def expect(self, entries: int) -> None:
+        """Refuse constraints that would not fit, before they are made."""
+        limits.allow(self.entries + entries, limits.MODEL_ENTRIES, "constraints in the model")
 
     def warn(self, headline: str, span: Span, remedy: str) -> None:
         """Note something that is allowed, but probably not meant."""

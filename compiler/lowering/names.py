@@ -91,6 +91,9 @@ def expanded(
         headline = f"`{name.text}` is defined in terms of itself"
         raise error(headline, definition.span, help="write it out without its own name")
     limits.allow(len(stack) + 1, limits.DEFINE_DEPTH, "`define`s inside one another")
+    limits.allow(
+        frame.context.program.written_out(definition), limits.STEPS, "steps of working out"
+    )
     stack.append(definition)
     try:
         yield frame.calling(definition.module, values)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,13 +10,14 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools, Ints, Sets, distinct, full
-from wardplan.compiler.exact import narrow
+from wardplan.compiler.exact import Exact, narrow
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Unit
 from wardplan.compiler.lowering.counting import options_of, unit_of
 from wardplan.compiler.lowering.demands import About, Demand
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.timeline import DAY, MARGIN
+from wardplan.compiler.lowering.values import collected
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import Pattern, Side
 from wardplan.dsl import syntax
@@ -25,12 +25,12 @@ from wardplan.dsl.diagnostics import error
 
 
 class _TooSoon(NamedTuple):
-    """One of `later` follows one of `earlier` by `minutes`, where it falls on one of `days`."""
+    """In each case, one of `later` follows one of `earlier` by `minutes`, on one of `days`."""
 
-    earlier: Bools
-    later: Bools
-    days: Bools
-    minutes: int
+    earlier: Sets
+    later: Sets
+    days: Sets
+    minutes: Ints
 
 
 def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
@@ -68,20 +68,19 @@ def rest_patterns(
     assert about.who is not None
     for gap in range(1, int(least // DAY) + 4):
         later = timed & ~run if run is not None and gap == 1 else timed
-        cases = list(_too_soon(ward, timed if run is None else run, later, gap, least))
-        if not cases:
+        cases = _too_soon(ward, timed if run is None else run, later, gap, least)
+        if cases is None:
             continue
-        size = len(about.owner) * len(cases)
+        size = len(about.owner) * len(cases.minutes)
+        limits.allow(size, limits.BINDINGS, "combinations")
         limits.allow(size * ward.grid.period.days, limits.BOXED_CELLS, "cells")
-        entry, case = np.divmod(np.arange(size), len(cases))
-        earlier, following, days = (
-            Sets.of(np.array([each[part] for each in cases])).take(case) for part in range(3)
-        )
+        entry, case = np.divmod(np.arange(size), len(cases.minutes))
         lead = [] if run is None else [Sets.same(run, size)] * (times - 1)
         between = [Sets.same(~catalogue.works, size)] * (gap - 1)
-        short = narrow(np.array([int((least - c.minutes) * least.denominator) for c in cases]))
+        steps = (*lead, cases.earlier.take(case), *between, cases.later.take(case))
+        short = (Exact.same(least, len(cases.minutes)) - Exact(cases.minutes)).numerators
         who = about.who[entry]
-        claim = Pattern(who, (*lead, earlier, *between, following), days, short[case], Side.SHORT)
+        claim = Pattern(who, steps, cases.days.take(case), narrow(short)[case], Side.SHORT)
         place = About(about.owner[entry], who)
         found.append(Demand(claim, place, full(size, 0), "h", 60 * least.denominator))
     return found
@@ -89,14 +88,30 @@ def rest_patterns(
 
 def _too_soon(
     ward: Ward, earlier: Bools, later: Bools, gap: int, least: Fraction
-) -> Iterator[_TooSoon]:
+) -> _TooSoon | None:
+    """Shifts with equal times share a case, and so do days on which the clocks agree."""
+    if not earlier.any() or not later.any():
+        return None
     starts, ends = ward.catalogue.clock
-    begins, finishes = ward.instants
+    ending, starting = _by_time(earlier, ends), _by_time(later, starts)
     places = MARGIN + np.arange(ward.grid.period.days)
-    for end in np.unique(ends[earlier]):
-        ending = earlier & (ends == end)
-        for start in np.unique(starts[later]):
-            starting = later & (starts == start)
-            rest = begins[places, starting.argmax()] - finishes[places - gap, ending.argmax()]
-            for minutes in np.unique(rest[rest < math.ceil(least)]).tolist():
-                yield _TooSoon(ending, starting, rest == minutes, minutes)
+    begins = ward.instants[0][np.ix_(places, starting.argmax(axis=1))]
+    finishes = ward.instants[1][np.ix_(places - gap, ending.argmax(axis=1))]
+    if (begins.min(axis=1) - finishes.max(axis=1)).min() >= math.ceil(least):
+        return None
+    times = np.hstack([begins, finishes]) - begins[:, :1]
+    _, samples, kind_of = np.unique(times, axis=0, return_index=True, return_inverse=True)
+    limits.allow(len(ending) * len(starting), limits.SHIFT_PAIRS, "pairs of an end and a start")
+    rest = begins[samples, None, :] - finishes[samples, :, None]
+    kind, end, start = np.nonzero(rest < math.ceil(least))
+    minutes = rest[kind, end, start]
+    first, case = distinct(end, start, minutes)
+    kinds = collected(case, kind, len(first), len(samples))
+    days = Sets(kinds.table[:, kind_of.ravel()], kinds.index)
+    return _TooSoon(Sets(ending, end[first]), Sets(starting, start[first]), days, minutes[first])
+
+
+def _by_time(options: Bools, times: Ints) -> Bools:
+    """Split some options into sets, one for each of their times."""
+    sets: Bools = options & (times == np.unique(times[options])[:, None])
+    return sets

@@ -54,6 +54,8 @@ class _Lines:
         match node:
             case syntax.ForEach():
                 inner, owner, own = loops.expand(node.loop, frame)
+                lines = sum(isinstance(each, syntax.Require) for each in node.body)
+                frame.context.expect(inner.size * lines)
                 outer = None if guard is None else guard.take(owner)
                 self.block(node.body, inner, outer if own is None else conjunction(outer, own))
             case syntax.When():
