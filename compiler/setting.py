@@ -26,7 +26,7 @@ from wardplan.compiler.program import Module, Program
 from wardplan.compiler.rosters import Pin, read_history, read_pins
 from wardplan.compiler.sheets import read_sheet
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
+from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, Mistakes, Span, error, suggest
 
 _YEARS = range(1900, 3000)
 _Node = TypeVar("_Node", bound=syntax.Node)
@@ -64,6 +64,7 @@ class Setting:
             history, warnings = read_history(self._path(node.file, module), grid, node.span)
             grid = replace(grid, history=history)
             self.warnings += warnings
+        self.warnings += [each for table in found.values() for each in _backward_rows(table)]
         columns = [column.value for table in found.values() for column in table.columns.values()]
         texts = tuple(c.table for c in columns if not isinstance(c, Amount) and c.table.text)
         return Ward(timeline, catalogue, rows, grid, found, texts)
@@ -221,6 +222,19 @@ def _assigned(name: syntax.Name, found: dict[str, Table]) -> Table:
     if not len(table):
         raise error(f"`{name.text}` has no rows", name.span, Span(table.file or ""), help="add one")
     return table
+
+
+def _backward_rows(table: Table) -> list[Diagnostic]:
+    """Warn of rows whose two dates are swapped. Where most are, the dates are no span."""
+    dates = conversions.date_columns(table)
+    if len(dates) != 2:
+        return []
+    rows = np.flatnonzero((dates[1] - dates[0]).constant.numerators < 0).tolist()
+    if len(rows) > max(1, len(table) // 2):
+        return []
+    headline = "this row ends before it starts, so it has no days"
+    remedy = "check its two dates"
+    return [Diagnostic(headline, table.spans(row), remedy, "warning") for row in rows[:MOST_SHOWN]]
 
 
 def _refuse_repeats(names: Iterable[syntax.Name], kind: str) -> None:

@@ -151,9 +151,21 @@ class ColumnReader:
             headline = f"`{texts[at]}` under {column.name.text} {problem.what}"
             self._complain(column, rows[at], headline, problem.help)
         instead: Fraction | int = self.timeline.origin if unit is Unit.DAY else 0
-        if default is not None:
+        if default is not None and unit is Unit.DAY:
+            instead = self._default_day(column, default)
+        elif default is not None:
             instead = conversions.as_amount(default, column.span, unit).constant[0]
         return Amount.of(Exact.of([instead if each is None else each for each in values]), unit)
+
+    def _default_day(self, column: syntax.Column, default: Value) -> int:
+        day = conversions.as_amount(default, column.span)
+        whole = int(conversions.whole_numbers(day, column.span, "a day")[0])
+        if day.unit is Unit.NUMBER:
+            return self.timeline.origin + whole - 1
+        conversions.as_amount(day, column.span, Unit.DAY)
+        if self.timeline.period.start is None:
+            raise error("the period has no dates", column.span, help="give the day's number from 1")
+        return whole
 
     def _ordinals(
         self, kind: str, texts: list[str], dates: list[Any], problems: dict[int, cells.Problem]

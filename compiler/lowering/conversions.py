@@ -41,7 +41,7 @@ def mismatch(value: Value, wanted: str, span: Span, remedy: str = "") -> InputEr
 
 def as_amount(value: Value, span: Span, unit: Unit | None = None) -> Amount:
     """Give a value as an amount. A yes counts as 1, and a row with one date as that date."""
-    if isinstance(value, Items) and len(dates := _dates(value.table)) == 1:
+    if isinstance(value, Items) and len(dates := date_columns(value.table)) == 1:
         value = dates[0].take(value.index)
     if not isinstance(value, Amount):
         unit = unit or Unit.NUMBER
@@ -140,9 +140,10 @@ def common_table(ward: Ward, values: Sequence[Value], span: Span) -> Table:
     if all(table in catalogue.parts or table is catalogue.table for table in real):
         beyond = any(name in catalogue.words and name not in real[0].positions for name in names)
         return catalogue.table if len(real) > 1 or beyond else real[0]
-    if len(real) == 1 and real[0].named:
+    weekdays = any(weekday_called(n) is not None and n not in real[0].positions for n in names)
+    if len(real) == 1 and real[0].named and not (weekdays and spans_days(real[0])):
         return real[0]
-    if all(table is days or table is WEEKDAY or _dates(table) for table in real):
+    if all(table is days or table is WEEKDAY or date_columns(table) for table in real):
         return days
     kinds = " and ".join(table.name for table in tables[:2])
     raise error(f"{kinds} are different kinds of thing", span, help="use one kind on both sides")
@@ -169,10 +170,10 @@ def merged(ward: Ward, parts: Sequence[tuple[Ints, Value]], size: int, span: Spa
 
 def spans_days(table: Table) -> bool:
     """Tell whether each member stands for some days, as a week or a row with dates does."""
-    return 0 < len(_dates(table)) < 3
+    return 0 < len(date_columns(table)) < 3
 
 
-def _dates(table: Table) -> list[Amount]:
+def date_columns(table: Table) -> list[Amount]:
     """Give the date columns of a table in which none is ever blank."""
     dates = [
         (column.value, column.blank)
@@ -191,7 +192,7 @@ def _meanings(ward: Ward, source: Table, target: Table, used: Ints, span: Span) 
             return Group(target, Sets(timeline.weekday == np.arange(7)[:, None], weekdays), True)
         if not spans_days(source):
             return None
-        dates = [day_numbers(ward, column, span) for column in _dates(source)]
+        dates = [day_numbers(ward, column, span) for column in date_columns(source)]
         return Group(target, timeline.between(dates[0], dates[-1]))
     if target is catalogue.table:
         if source in catalogue.parts:

@@ -14,7 +14,7 @@ from wardplan.compiler.lowering.demands import all_met
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.sentences import demands
 from wardplan.compiler.lowering.tallies import rule_quantity
-from wardplan.compiler.lowering.values import Group, Partial, Value
+from wardplan.compiler.lowering.values import Group, Items, Partial, Value
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, error, suggest
 
@@ -52,8 +52,7 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
         case syntax.Not():
             return negation(frame.truth(node.operand))
         case syntax.Arithmetic():
-            left, right = frame.value(node.left), frame.value(node.right)
-            return operators.arithmetic(ward, left, node.operator, right, node.span)
+            return _arithmetic(node, frame)
         case syntax.Comparison():
             return _comparison(node, frame)
         case syntax.Logic():
@@ -63,9 +62,7 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
         case syntax.Filtered():
             return loops.filtered(node, frame)
         case syntax.DayRange():
-            ends = (frame.value(node.first), frame.value(node.last))
-            first, last = (conversions.day_numbers(ward, end, node.span) for end in ends)
-            return Group(ward.timeline.days, ward.timeline.between(first, last))
+            return _day_range(node, frame)
         case syntax.Member():
             return _member(node, frame)
         case syntax.IsBlank():
@@ -118,6 +115,24 @@ def _look_up(node: syntax.LookUp, frame: Frame) -> Partial:
         remedy = suggest(name, tables, conversions.listing(tables))
         raise error(f"there is no table `{name}`", node.span, help=remedy)
     return look_up(frame.ward, tables[name], [frame.value(key) for key in node.keys], node.span)
+
+
+def _arithmetic(node: syntax.Arithmetic, frame: Frame) -> Value:
+    left, right = frame.value(node.left), frame.value(node.right)
+    value = operators.arithmetic(frame.ward, left, node.operator, right, node.span)
+    if node.operator == "/" and isinstance(value, Group) and value.sets.sizes.max(initial=-1) == 0:
+        remedy = "`/` means both at once; for either of them, write a set such as {Late, Night}"
+        frame.context.warn(f"no option is `{node.span.text}`", node.span, remedy)
+    return value
+
+
+def _day_range(node: syntax.DayRange, frame: Frame) -> Group:
+    ward, ends = frame.ward, (frame.value(node.first), frame.value(node.last))
+    if any(isinstance(end, Items) and end.table.text for end in ends):
+        remedy = "for days of the week, write `weekdays` or a set such as {Monday, Tuesday}"
+        raise error("a range runs between two dates, not names", node.span, help=remedy)
+    first, last = (conversions.day_numbers(ward, end, node.span) for end in ends)
+    return Group(ward.timeline.days, ward.timeline.between(first, last))
 
 
 def _union(node: syntax.Collection, frame: Frame) -> Group:

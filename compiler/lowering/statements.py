@@ -104,6 +104,9 @@ class _Lines:
         rates = self._text.pricing
         if rates and rates.earns:
             raise error("a balance cannot earn", span, rates.span, help="write `costs`")
+        if _all_outside(asked, frame.ward.grid.period.days):
+            remedy = "check the dates, or remove the line"
+            frame.context.warn("every day that this line names is outside the period", span, remedy)
         for demand in asked:
             claim = pricing.settled(demand, guard)
             frame.context.grow(len(claim))
@@ -133,6 +136,13 @@ class _Lines:
 
     def _outside(self, frame: Frame) -> Frame:
         return frame.outermost(self._text.priced_in)
+
+
+def _all_outside(asked: Sequence[Demand], days: int) -> bool:
+    """The day on each side of the period is not outside, as a night can run into it."""
+    ends = [each.about.days for each in asked if each.about.days and len(each.claim)]
+    outside = (((first > days) | (last < -1)) & (first <= last) for first, last in ends)
+    return bool(ends) and all(each.all() for each in outside)
 
 
 def _asked(node: syntax.Expression, frame: Frame) -> list[Demand]:

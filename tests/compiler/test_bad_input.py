@@ -29,6 +29,7 @@ def place(mistake):
         ("Anna works N", "nothing here is called `Anna`", "did you mean `Ana`?"),
         ('"Anna" works N', "`Anna` is not one of the nurses", "did you mean `Ana`?"),
         ("nurse works N on Mondy", "`Mondy`", "did you mean `Monday`?"),
+        ("nurse works from Monday to Friday", "between two dates", "`weekdays`"),
         ("nurse.grde > 1", "has no `grde`", "did you mean `grade`?"),
         ("grade > 1", "nothing here is called `grade`", "did you mean `nurse.grade`?"),
         ("nurse works N on day", "nothing here is called `day`", "for each day:"),

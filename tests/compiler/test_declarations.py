@@ -136,3 +136,50 @@ def test_a_filter_of_one_word_is_named_in_its_warning():
     rule = 'hard "X"\n  for each nurse where lead: nurse works'
     [warning] = ward(rule, staff="name,lead\nAna,no", columns="name, lead: yesno").warnings
     assert warning.headline == "nothing matches the filter `lead`"
+
+
+@pytest.mark.parametrize(
+    ("line", "headline"),
+    [
+        ("Ana works N on 2028-01-05", "outside the period"),
+        ("Ana is off from 2026-01-05 to 2026-01-09", "outside the period"),
+        ("at least 1 nurse works on 2027-04-01", "outside the period"),
+        ("Ana never works L/N", "no option is `L/N`"),
+    ],
+)
+def test_a_line_that_can_have_no_effect_gets_a_warning(line, headline):
+    [warning] = ward(f'hard "X"\n  {line}').warnings
+    assert headline in warning.headline
+
+
+@pytest.mark.parametrize("line", ["Ana is off on 2027-01-11", "for each day: Ana works on day + 3"])
+def test_a_line_that_only_reaches_past_the_period_gets_no_warning(line):
+    assert ward(f'hard "X"\n  {line}').warnings == ()
+
+
+def test_a_row_that_ends_before_it_starts_gets_a_warning():
+    swapped = DATA | {"leave": DATA["leave"] + "\nAna,2027-01-09,2027-01-07"}
+    [warning] = ward(TABLES, **swapped).warnings
+    assert ("ends before it starts" in warning.headline, warning.spans[0].line) == (True, 4)
+
+
+@pytest.mark.parametrize(
+    ("days", "count"), [("{holidays, Sunday}", 3), ("holidays except Friday", 1)]
+)
+def test_named_holidays_combine_with_days_of_the_week(days, count):
+    model = ward(
+        f'table holidays from "holidays.csv" with name, date\n'
+        f'soft "X" costs 1\n  Ana never works on {days}',
+        holidays="name,date\nFair,2027-01-05\nFeast,2027-01-08",
+    )
+    assert costs(model, "EEEEEEE") == (count,)
+
+
+def test_a_default_day_is_read_as_a_cell_would_be():
+    rules = 'table wishes from "wishes.csv" with nurse, day default {}\n'
+    rules += 'hard "X"\n  for each wish: wish.nurse works on wish.day'
+    details = {"wishes": "nurse,day\nAna,", "period": "period 7 days"}
+    model = ward(rules.format(2), **details)
+    assert (costs(model, "-E"), costs(model, "E-")) == ((0,), None)
+    [mistake] = wards.mistakes(rules.format("2027-01-05"), **details)
+    assert mistake.headline == "the period has no dates"
