@@ -163,11 +163,12 @@ class Encoder:
         match claim:
             case Bound():
                 value, limit = self.value(claim.value), self._limit(claim, node.side)
-                if node.shape is Shape.BREACHES:
+                by_one = extent(Missed(claim, node.side, Shape.UNITS), self._days)[1].max() <= 1
+                if node.shape is Shape.BREACHES and not by_one:
                     return f"bool2int({value} {'<' if short else '>'} {limit})"
                 value = f"({value})" if " " in value or value.startswith("-") else value
                 amount = f"max(0, {limit} - {value})" if short else f"max(0, {value} - {limit})"
-                return amount if node.shape is Shape.UNITS else f"squared({amount})"
+                return amount if node.shape is Shape.UNITS or by_one else f"squared({amount})"
             case Run():
                 return (
                     f"{'short' if short else 'long'}_runs({self._run(claim, node.side)}, {power})"

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -71,7 +72,7 @@ class Descent:
             _Level(number, objective, _least(objective, self._grid.period.days))
             for number, objective in enumerate(program.objectives)
         ]
-        self._rounds = {level: self._plan(level) for level in self._levels}
+        self._rounds = {level: self._plan() for level in self._levels}
         self._effort = _ROUND_SECONDS + math.prod(self._grid.shape) / _CHOICES_A_SECOND
         self._work = math.inf if search.work_limit is None else search.work_limit
         self._seeds = itertools.count(search.seed * 1000)
@@ -105,26 +106,24 @@ class Descent:
             chosen, length = next(self._rounds[level])
             self._play(level, chosen, min(length * self._effort, spare))
 
-    def _plan(self, level: _Level) -> Iterator[_Round]:
-        """Choose each round in the light of the last."""
+    def _plan(self) -> Iterator[_Round]:
+        """Choose each of a level's rounds in the light of the last."""
         while not self._solver.is_gecode:
             yield _Round([tactics.PORTABLE], math.inf)
         small, width = tactics.is_small(self._grid), self._search.workers
         seeking, improving = itertools.cycle(tactics.SEEKING), itertools.cycle(tactics.IMPROVING)
-        proofs = (_Round([tactics.PROVING], (4 if small else 2) ** n) for n in itertools.count())
+        proofs = (_Round([tactics.PROVING], length) for length in _growing(20 if small else 2))
         if small:
             yield next(proofs)
-        for length in (1.5**n for n in itertools.count()):
-            if self._best:
-                break
+        for length in itertools.takewhile(lambda _: self._best is None, _growing(1.5)):
             yield _Round(list(itertools.islice(seeking, width)), length)
             if small and not self._best:
                 yield next(proofs)
         while True:
             fruitless = 0
-            while fruitless < (1 if small else len(tactics.IMPROVING)):
+            while fruitless < len(tactics.IMPROVING):
                 before = self._best
-                yield _Round(list(itertools.islice(improving, width)))
+                yield _Round(list(itertools.islice(improving, width)), 0.2 if small else 1)
                 fruitless = fruitless + width if self._best is before else 0
                 if self._exhausted:
                     break
@@ -226,7 +225,7 @@ class Descent:
         if self._impossible:
             return Outcome(Status.INFEASIBLE)
         best, bounds = self._best, () if self._refusal == _DISPUTED else self._bounds()
-        notes = tuple(dict.fromkeys(n for level in self._levels for n in level.objective.notes))
+        notes = tuple(dict.fromkeys(self._program.notes))
         if self._refusal:
             notes += (f"{self._solver.name} could not take this model: {self._refusal}",)
         if self._search.work_limit is not None and not self._solver.is_gecode:
@@ -235,6 +234,10 @@ class Descent:
             return Outcome(Status.UNKNOWN, None, bounds, notes)
         status = Status.OPTIMAL if bounds == best.costs else Status.FEASIBLE
         return Outcome(status, best.cells.copy(), bounds, notes)
+
+
+def _growing(factor: float) -> Iterator[float]:
+    return itertools.accumulate(itertools.repeat(factor), operator.mul, initial=1.0)
 
 
 def _least(objective: Objective, days: int) -> int:

@@ -20,15 +20,25 @@ function var bool: takes(ROW: r, int: d, set of OPTION: options) =
 function var int: taken(set of ROW: rows, set of DAY: days, set of OPTION: options)
   :: promise_total =
   let { array[int] of var OPTION: cells = [roster[r, d] | r in rows, d in days] } in
-  if length(cells) <= 1 then sum(cell in cells)(cell in options)
+  if length(cells) <= 1 \/ options = {} then sum(cell in cells)(cell in options)
   else let { var 0..length(cells): n; constraint among(n, cells, options) } in n endif;
 """,
     "weighed": r"""
 % The sum of a weight for each option, such as its minutes, over some rows on some days.
-function var int: weighed(set of ROW: rows, set of DAY: days, array[OPTION] of int: weight) =
+function var int: weighed(set of ROW: rows, set of DAY: days, array[OPTION] of int: weight)
+  :: promise_total =
   let { set of OPTION: options = {o | o in OPTION where weight[o] > 0} } in
   if forall(o in options)(weight[o] = max(weight)) then max(weight) * taken(rows, days, options)
-  else sum(r in rows, d in days)(weight[roster[r, d]]) endif;
+  else let {
+    var int: n = sum(r in rows, d in days)(weight[roster[r, d]]);
+    % The same sum, reckoned from the number of days worked, is known sooner.
+    constraint forall(usual in {min(o in options)(weight[o]), max(weight)} where days = DAY)(
+      let { array[OPTION] of int: extra = [(o in options) * (weight[o] - usual) | o in OPTION] } in
+      redundant_constraint(
+        n = usual * taken(rows, days, options) + sum(r in rows, d in days)(extra[roster[r, d]])
+      )
+    );
+  } in n endif;
 """,
     "total": r"""
 % A sum with a variable of its own, whose bounds the solver can tighten.
@@ -36,7 +46,9 @@ function var int: total(array[int] of var int: xs) :: promise_total =
   let { var lb(sum(xs))..ub(sum(xs)): n; constraint n = sum(xs) } in n;
 """,
     "squared": r"""
-function var int: squared(var int: x) = x * x;
+% A small square is split into the number and the rest, so that the solver sees it is no less.
+function var int: squared(var int: x) :: promise_total =
+  if lb(x) >= 0 /\ ub(x) <= 50 then x + [v * v - v | v in 0..ub(x)][x + 1] else x * x endif;
 """,
     "rounded_down": r"""
 % Division that rounds down, where `div` rounds towards zero.

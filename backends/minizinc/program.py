@@ -14,6 +14,7 @@ import numpy as np
 from wardplan.backends.minizinc import covers, library, text
 from wardplan.backends.minizinc.document import Document
 from wardplan.backends.minizinc.encoder import LARGEST, Encoder, OutOfRangeError
+from wardplan.backends.minizinc.squares import split_squares
 from wardplan.backends.objective import Objective, Part, objectives
 from wardplan.compiler.model import Grid, Linear, Missed, Model, Rule, Side
 from wardplan.compiler.sheets import guarded
@@ -45,7 +46,8 @@ class Program:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.objectives = objectives(model, LARGEST)
+        rules, self.objectives = _fitted(model)
+        self.notes = [note for objective in self.objectives for note in objective.notes]
         self._document = Document(_RESERVED)
         self._encoder = Encoder(self._document, model.grid)
         self._costs: dict[int, list[str]] = {priority: [] for priority in model.priorities}
@@ -55,7 +57,7 @@ class Program:
         for priority, objective in zip(model.priorities, self.objectives, strict=True):
             for part in objective.parts:
                 self._parts[_key(priority, part.quantity)].append(part)
-        for rule in model.rules:
+        for rule in rules:
             self._rule(rule)
         self._levels()
         self._implied()
@@ -94,6 +96,12 @@ class Program:
             name = self._document.name("cost", text.stem(rule.name))
             self._document.model.append(f"var COST: {name} =\n  " + " +\n  ".join(sums) + ";")
             self._costs[rule.priority].append(name)
+        elif not (rule.hard or self._objective(rule.priority).exact):
+            self.notes.append(f'"{rule.name}" has no weight left after the rounding')
+            self._document.model.append(text.comment(self.notes[-1]))
+
+    def _objective(self, priority: int) -> Objective:
+        return self.objectives[self.model.priorities.index(priority)]
 
     @contextmanager
     def _sentence(self, rule: Rule, span: Span) -> Iterator[None]:
@@ -162,6 +170,17 @@ class Program:
             fields = text.array(text.string(_field(name)) for name in names)
             document.given(f"array[{universe}] of string", f"csv_{universe.lower()}", fields)
         document.model.append(_OUTPUT)
+
+
+def _fitted(model: Model) -> tuple[tuple[Rule, ...], tuple[Objective, ...]]:
+    """Give the rules to write, and objectives that fit the solver's numbers."""
+    plain = objectives(model, LARGEST)
+    rounded = [level for level, each in zip(model.priorities, plain, strict=True) if not each.exact]
+    if not rounded:
+        return model.rules, plain
+    days = model.grid.period.days
+    rules = tuple(split_squares(r, days) if r.priority in rounded else r for r in model.rules)
+    return rules, objectives(Model(model.grid, rules), LARGEST)
 
 
 def _grid(grid: Grid) -> Document:

@@ -1,0 +1,223 @@
+"""Proofs, deadlines, stopping, starts, rounding, and a MiniZinc that is missing or fails."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support.models import brute_force, charged, grid, hard, ints, linear, soft
+from wardplan.backends.interface import Search, Status
+from wardplan.backends.minizinc import solve
+from wardplan.compiler.arrays import Sets, full
+from wardplan.compiler.evaluator import evaluate
+from wardplan.compiler.model import Bound, Count, Model, Run, Shape
+from wardplan.compiler.pipeline import compile_file
+from wardplan.dsl.diagnostics import InputError
+
+FIRST_WARD = Path(__file__).parents[3] / "examples" / "first_ward" / "main.rules"
+ALL_OFF = np.zeros((4, 20), np.int64)
+
+SHORT_STAFFED = """\
+period 2027-03-01 to 2027-03-07
+shift Early 07:00-15:00
+shift Late  15:00-23:00
+shift Night 23:00-07:00
+table nurses from "staff.csv" with name
+assign nurses to shifts
+hard "Work"
+    for each nurse: nurse works at most 40h
+{}
+    for each day, shift: exactly 1 nurse works shift on day
+"""
+
+
+def each_cell(rows, days):
+    row, day = np.divmod(np.arange(rows * days), days)
+    boxes = Sets.singles(row, rows), Sets.singles(day, days)
+    return linear(Count(*boxes, np.array([[0, 1]]), full(rows * days, 0)))
+
+
+def puzzle(*priorities):
+    """Rosters are easy to find, and the best is far too hard to prove: a market split."""
+    rows, days, size = 4, 20, 8
+    weights = np.random.default_rng(1).integers(0, 1000, (size, 4))
+    rules = [hard(Run(np.arange(rows), Sets.same(np.arange(4) > 0, rows), full(4, 0), full(4, 5)))]
+    for n, priority in enumerate(priorities):
+        random = np.random.default_rng(n)
+        boxes = (Sets.of(random.random((size, width)) < 0.7) for width in (rows, days))
+        count = Count(*boxes, weights, np.arange(size))
+        target = count.rows.sizes * count.days.sizes * weights.sum(axis=1) // 4
+        rules.append(soft(Bound(linear(count), target, target), priority=priority))
+    return Model(grid(rows, days, 4), tuple(rules))
+
+
+@pytest.fixture
+def leftovers(installed, tmp_path, monkeypatch):
+    """List the files that MiniZinc left behind, and the processes that were working on them."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+
+    def look():
+        running = subprocess.check_output(["ps", "-eww", "-o", "args"], text=True).splitlines()
+        return [*tmp_path.iterdir(), *(line for line in running if str(tmp_path) in line)]
+
+    return look
+
+
+@pytest.mark.parametrize(
+    ("heading", "status", "bounds"),
+    [('soft "Cover" costs 100', Status.OPTIMAL, (600,)), ('hard "Cover"', Status.INFEASIBLE, ())],
+)
+def test_too_few_staff_is_proved_with_little_work(installed, tmp_path, heading, status, bounds):
+    (tmp_path / "staff.csv").write_text("name\nAna\nBen\nCho\n")
+    (tmp_path / "main.rules").write_text(SHORT_STAFFED.format(heading))
+    outcome = solve(compile_file(tmp_path / "main.rules"), Search(workers=1, work_limit=0.1))
+    assert (outcome.status, outcome.bounds) == (status, bounds)
+
+
+def test_a_larger_ward_is_proved_once_neighbourhoods_run_out(installed):
+    model = Model(grid(9, 8, 2), (charged(each_cell(9, 8), [1] * 72), hard(at_least_one_day(9, 8))))
+    outcome = solve(model, Search(workers=2, work_limit=100))
+    assert (outcome.status, outcome.bounds) == (Status.OPTIMAL, (9,))
+
+
+def at_least_one_day(rows, days):
+    first = each_cell(rows, days)
+    low = (np.arange(rows * days) % days == 0).astype(np.int64)
+    return Bound(first, low, full(rows * days, 1))
+
+
+def test_a_deadline_that_has_passed_proves_nothing(installed):
+    outcome = solve(puzzle(1), Search(deadline=time.monotonic()))
+    assert (outcome.status, outcome.cells) == (Status.UNKNOWN, None)
+
+
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 0.7])
+def test_a_deadline_leaves_no_process_or_file(leftovers, seconds):
+    model = puzzle(2, 1)
+    outcome = solve(model, Search(deadline=time.monotonic() + seconds, start=ALL_OFF))
+    assert (outcome.status, outcome.notes) == (Status.FEASIBLE, ())
+    assert evaluate(model, outcome.cells).legal
+    assert leftovers() == []
+
+
+def test_stopping_keeps_the_best_roster_reported(leftovers):
+    model, stop, costs = puzzle(1), threading.Event(), []
+
+    def report(progress):
+        costs.append(progress.costs)
+        if len(costs) == 2:
+            stop.set()
+
+    outcome = solve(model, Search(report=report, stop=stop, start=ALL_OFF))
+    assert (outcome.status, outcome.notes) == (Status.FEASIBLE, ())
+    assert costs == sorted(costs, reverse=True)
+    assert evaluate(model, outcome.cells).levels == costs[-1] < costs[0]
+    assert leftovers() == []
+
+
+def test_a_failing_report_ends_the_solver_too(leftovers):
+    model = puzzle(1)
+
+    def report(progress):
+        if progress.costs < evaluate(model, ALL_OFF).levels:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(model, Search(report=report, start=ALL_OFF))
+    assert leftovers() == []
+
+
+def test_an_illegal_start_is_not_given_back(installed):
+    assert solve(puzzle(1), Search(deadline=0, start=ALL_OFF + 1)).cells is None
+
+
+def test_a_work_limit_gives_the_same_roster_twice(installed):
+    first, second = (solve(puzzle(2, 1), Search(workers=2, work_limit=0.1)) for _ in "12")
+    assert first.status is Status.FEASIBLE
+    assert np.array_equal(first.cells, second.cells)
+
+
+def test_a_higher_level_is_never_traded_for_a_lower(installed):
+    worked = each_cell(1, 1)
+    model = Model(grid(1, 1, 2), (charged(worked, [-1], 2), charged(worked, [10**12], 1)))
+    outcome = solve(model, Search())
+    assert (outcome.status, outcome.bounds) == (Status.OPTIMAL, (-1, 10**12))
+
+
+def test_weights_past_32_bits_are_rounded_and_prove_nothing(installed):
+    weights = [Fraction(1000, prime) for prime in (99991, 99989, 99971, 99961, 7)]
+    needed = hard(Run(full(1, 0), Sets.same(ints([1, 0]) > 0, 1), full(1, 0), full(1, 1)))
+    model = Model(grid(1, 5, 2), (needed, charged(each_cell(1, 5), weights)))
+    outcome, best = solve(model, Search()), brute_force(model)
+    assert outcome.status is Status.FEASIBLE
+    assert "rounded" in outcome.notes[0]
+    assert evaluate(model, outcome.cells).levels == best
+    assert best[0] - Fraction(1, 10**6) < outcome.bounds[0] < best[0]
+
+
+def test_a_square_past_32_bits_still_steers(installed):
+    whole = Sets.same(np.ones(1, bool), 1), Sets.same(np.ones(3, bool), 1)
+    minutes = linear(Count(*whole, ints([[0, 48_007, 60_001]]), full(1, 0)))
+    target = soft(Bound(minutes, ints([110_000]), ints([110_000])), shape=Shape.SQUARED)
+    model = Model(grid(1, 3, 3), (target,))
+    outcome, best = solve(model, Search()), brute_force(model)
+    assert evaluate(model, outcome.cells).levels == best == (1992**2,)
+    assert 0.99 * best[0] < outcome.bounds[0] <= best[0]
+
+
+def test_a_rule_whose_weight_rounds_to_nothing_is_named(installed):
+    worked = each_cell(1, 2)
+    model = Model(
+        grid(1, 2, 2), (charged(worked, [-(10**12), 10**12]), soft(at_least_one_day(1, 2)))
+    )
+    assert '"soft" has no weight left after the rounding' in solve(model, Search()).notes
+
+
+def test_an_unknown_solver_lists_those_present(installed):
+    with pytest.raises(InputError, match="no solver `gecod`") as refusal:
+        solve(puzzle(1), Search(solver="gecod"))
+    assert "present are: " in str(refusal.value)
+    assert "gecode" in str(refusal.value).partition("present are: ")[2]
+
+
+def command(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, "-m", "wardplan", *map(str, arguments)],
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+    )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere MiniZinc is found off the PATH too")
+def test_without_minizinc_compile_works_and_solve_says_how_to_install_it(tmp_path):
+    written = command("compile", FIRST_WARD, "--to", "minizinc", PATH=tmp_path)
+    assert (written.returncode, written.stderr) == (0, "")
+    refused = command("solve", FIRST_WARD, "--backend", "minizinc", PATH=tmp_path)
+    assert refused.returncode == 2
+    assert "error: MiniZinc is not installed\nhelp: install" in refused.stderr
+    assert "Warning" not in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("program", "said"), [("fzn-gecode", '"status": "optimal"'), ("false", "could not take")]
+)
+def test_another_solver_gets_the_portable_model(installed, tmp_path, program, said):
+    """Gecode under another name, with the standard library alone, stands in for one."""
+    (tmp_path / "other.msc").write_text(
+        f'{{"id": "org.example.other", "name": "Other", "version": "1", "executable": "{program}",'
+        ' "stdFlags": ["-a", "-t"]}'
+    )
+    (tmp_path / "staff.csv").write_text("name\nAna\n")
+    (tmp_path / "main.rules").write_text(SHORT_STAFFED.format('soft "Cover" costs 100'))
+    flags = "--backend", "minizinc", "--solver", "other", "--json"
+    done = command("solve", tmp_path / "main.rules", *flags, MZN_SOLVER_PATH=tmp_path)
+    assert said in done.stdout + done.stderr
