@@ -68,7 +68,8 @@ def declare(document: Document, covers: list[Cover]) -> tuple[str, str]:
         f"var int: {short}_total = total({short});",
         f"var int: {over}_total = total({over});",
         "constraint redundant_constraint(",
-        f"  sum(days_worked) = sum(i in {cases})({wanted}) - {short}_total + {over}_total +",
+        "  sum(days_worked) =",
+        f"    sum(i in {cases})({wanted}) - {short}_total + {over}_total +",
         f"    sum(d in DAY)(taken(ROW, {{d}},\n      {other}))",
         ");",
     ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import math
+import os
 import sys
 import tempfile
 import time
@@ -68,11 +69,22 @@ class _Driver(minizinc.Driver):
 
     process: asyncio.subprocess.Process | None = None
 
-    def __init__(self, found: minizinc.Driver) -> None:
+    def __init__(self, found: minizinc.Driver, folder: Path) -> None:
         self.__dict__.update(found.__dict__)
+        self._folder = folder
 
     async def _create_process(self, args: Any, solver: str | None = None) -> Any:
-        self.process = await super()._create_process(args, solver)
+        if sys.platform == "win32":
+            self.process = await super()._create_process(args, solver)
+            return self.process
+        # An interrupted MiniZinc can leave a file behind, so it is given a folder that we remove.
+        self.process = await asyncio.create_subprocess_exec(
+            *map(str, (self.executable, "--solver", solver, "--json-stream", *args)),
+            stdin=asyncio.subprocess.DEVNULL,
+            stdout=asyncio.subprocess.PIPE,
+            stderr=asyncio.subprocess.PIPE,
+            env=os.environ | {"TMPDIR": str(self._folder)},
+        )
         return self.process
 
     def interrupt(self, force: bool) -> None:
@@ -124,7 +136,7 @@ class Solver:
     async def _supervise(
         self, jobs: Sequence[Job], folder: Path, search: Search, watch: Callable[[Answer], None]
     ) -> list[Answer]:
-        drivers, answers = [_Driver(self._driver) for _ in jobs], [Answer() for _ in jobs]
+        drivers, answers = [_Driver(self._driver, folder) for _ in jobs], [Answer() for _ in jobs]
         tasks = [
             asyncio.create_task(self._solve(job, folder / f"{n}.mzn", search, driver, answer))
             for n, (job, driver, answer) in enumerate(zip(jobs, drivers, answers, strict=True))
