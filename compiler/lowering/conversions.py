@@ -84,7 +84,8 @@ def as_items(ward: Ward, value: Value, table: Table, span: Span) -> Items:
         return value
     if isinstance(value, Items) and (value.table.text or table.text):
         return Items(table, _positions(value.table, table, value.index, span)[value.index])
-    remedy = f"go through them one at a time, with `for each {table.noun}`"
+    noun = "day" if table is WEEKDAY else table.noun
+    remedy = f"go through them one at a time, with `for each {noun}`"
     raise mismatch(value, f"one of the {table.name}", span, remedy * isinstance(value, Group))
 
 
