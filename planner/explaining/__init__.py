@@ -1,0 +1,1 @@
+"""Why there is no roster, and why a wish is not granted."""

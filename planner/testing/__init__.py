@@ -1,0 +1,1 @@
+"""Tests and properties of rule files."""
