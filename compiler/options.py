@@ -40,6 +40,8 @@ def shift_table(shifts: Sequence[Declared], ward: Ward) -> Table:
     for name in dict.fromkeys(name for row in rows for name in row):
         given = [at for at, row in enumerate(rows) if name in row]
         span = shifts[given[-1]].node.span
+        for at in given if name == "paid" else ():
+            conversions.as_amount(rows[at][name], shifts[at].node.span, Unit.DURATION)
         parts = [(full(1, at), row.get(name, rows[given[0]][name])) for at, row in enumerate(rows)]
         value = conversions.merged(ward, parts, len(rows), span)
         present = np.isin(np.arange(len(rows)), given)

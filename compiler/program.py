@@ -86,6 +86,15 @@ class Program:
         """List every define and parameter."""
         return [name for module in self._modules.values() for name in module.definitions]
 
+    def nodes(self) -> Iterator[syntax.Node]:
+        """Give every part of every rule, define and measure."""
+        roots: list[syntax.Node] = [node for node, _ in self.declared(syntax.Measure)]
+        for rule in self.rules.values():
+            roots += [*rule.body, *filter(None, [rule.pricing])]
+        for each in (d for module in self._modules.values() for d in module.definitions.values()):
+            roots += each.body if isinstance(each.body, tuple) else [each.body]
+        return (node for root in roots for node in root.walk())
+
     def find(self, name: syntax.Name, module: Module) -> Definition | None:
         """Find a define or a parameter: a file's own, or else the only one of that name."""
         found = self._called(name.text, module)

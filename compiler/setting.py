@@ -14,7 +14,7 @@ import numpy as np
 
 from wardplan.compiler import limits, options, tables
 from wardplan.compiler.exact import Exact
-from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering import conversions, slips
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.frames import within_limits
 from wardplan.compiler.lowering.rules import Lowering
@@ -26,7 +26,7 @@ from wardplan.compiler.program import Module, Program
 from wardplan.compiler.rosters import Pin, read_history, read_pins
 from wardplan.compiler.sheets import read_sheet
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, Mistakes, Span, error, suggest
+from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
 
 _YEARS = range(1900, 3000)
 _Node = TypeVar("_Node", bound=syntax.Node)
@@ -225,16 +225,9 @@ def _assigned(name: syntax.Name, found: dict[str, Table]) -> Table:
 
 
 def _backward_rows(table: Table) -> list[Diagnostic]:
-    """Warn of rows whose two dates are swapped. Where most are, the dates are no span."""
-    dates = conversions.date_columns(table)
-    if len(dates) != 2:
-        return []
-    rows = np.flatnonzero((dates[1] - dates[0]).constant.numerators < 0).tolist()
-    if len(rows) > max(1, len(table) // 2):
-        return []
-    headline = "this row ends before it starts, so it has no days"
-    remedy = "check its two dates"
-    return [Diagnostic(headline, table.spans(row), remedy, "warning") for row in rows[:MOST_SHOWN]]
+    """Warn of rows whose two dates are swapped. Where most are, they may be no span."""
+    rows = slips.backward(table)
+    return [] if len(rows) > max(1, len(table) // 2) else slips.backward_rows(table, rows)
 
 
 def _refuse_repeats(names: Iterable[syntax.Name], kind: str) -> None:

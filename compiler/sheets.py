@@ -144,8 +144,10 @@ def _read_bytes(path: Path, cited: tuple[Span, ...]) -> bytes:
 
 
 def _neighbours(path: Path) -> list[str]:
+    """List the files with a like name. A shared `.csv` is no likeness."""
     with contextlib.suppress(OSError):
-        return [near.name for near in itertools.islice(path.parent.iterdir(), _NEIGHBOURS_COMPARED)]
+        files = itertools.islice(path.parent.iterdir(), _NEIGHBOURS_COMPARED)
+        return [it.name for it in files if it.stem == path.stem or suggest(path.stem, [it.stem])]
     return []
 
 

@@ -14,8 +14,9 @@ from wardplan.compiler import cells
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import MARGIN, WEEKDAY, Timeline, weekday_called
-from wardplan.compiler.lowering.values import Column, Group, Items, Table, Value, collected, plurals
+from wardplan.compiler.lowering.values import Column, Group, Items, Table, Value, collected
 from wardplan.compiler.sheets import Sheet
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import MOST_SHOWN, Mistakes, error, suggest
@@ -101,7 +102,8 @@ class ColumnReader:
     def _kind(self, column: syntax.Column) -> tuple[str, bool]:
         if column.kind is None:
             kind = _inferred(column.name.text, self.tables)
-            return kind, kind == column.name.text and kind in self.tables and kind.endswith("s")
+            is_plural = kind in self.tables and self.tables[kind].noun != kind
+            return kind, kind == column.name.text and is_plural
         word = column.kind.text
         kind = word if word in _KINDS else _inferred(word, self.tables)
         if kind == "text" and word != "text":
@@ -214,7 +216,7 @@ class ColumnReader:
             first.setdefault(text, self.sheet.lines[row])
         first.pop("", None)
         name, lines = f"values of {column.name.text}", tuple(first.values())
-        table = Table(name, tuple(first), {}, self.sheet.file, lines, text=True)
+        table = Table(name, tuple(first), {}, self.sheet.file, lines, text=True, declared=column)
         return Items(table, np.array([table.positions.get(text, 0) for text in texts], np.int64))
 
     def _complain(self, column: syntax.Column, row: int, headline: str, remedy: str) -> None:

@@ -166,6 +166,8 @@ def _sentence(kind: str, span: Span, parts: list[Any]) -> Any:
             return syntax.Band(span, parts[0], parts[0])
         case "counted":
             return _work(span, *parts)
+        case "within":
+            return _within(span, parts[0])
         case "timed":
             return syntax.Work(span, parts[0], None)
         case "in_a_row" | "strictly_in_a_row":
@@ -266,6 +268,14 @@ def _work(span: Span, options: Any, unit: Any) -> syntax.Work:
         remedy = suggest(word, UNITS, "count shifts, days, weekends or hours")
         raise error(f"`{word}` is not something that can be counted", unit.span, help=remedy)
     return syntax.Work(span, options, unit)
+
+
+def _within(span: Span, days: Any) -> Any:
+    if isinstance(days, syntax.Number) and days.kind == "number":
+        n = days.value
+        remedy = f"write `in any {n} weeks` or `in any {n} days`; for day {n} alone, `on {n}`"
+        raise error(f"`in {n}` does not say {n} of what", span, help=remedy)
+    return days
 
 
 def _days(span: Span, length: Any, unit: syntax.Name) -> Any:

@@ -16,6 +16,7 @@ from wardplan.dsl import syntax
 from wardplan.dsl.builder import build
 from wardplan.dsl.complaints import complaint, position
 from wardplan.dsl.diagnostics import MOST_SHOWN, InputError, Mistakes, Span, error
+from wardplan.dsl.hints import hinting, refuse_lookalikes
 from wardplan.dsl.layout import Layout, MisalignedError, Passage, passages
 
 FILE_BYTES = 500_000
@@ -50,7 +51,7 @@ def parse(text: str, file: str = "<text>") -> tuple[syntax.Declaration, ...]:
     text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
     declarations, mistakes = [], Mistakes()
     for passage in passages(text.replace("\u00a0", " "), file):
-        with mistakes.gathering():
+        with mistakes.gathering(), hinting():
             declarations.append(_declaration(passage))
         if len(mistakes.found) >= MOST_SHOWN:
             break
@@ -85,6 +86,7 @@ def _declaration(passage: Passage) -> syntax.Declaration:
     if len(passage.text) > DECLARATION_CHARACTERS:
         headline = f"a declaration holds at most {DECLARATION_CHARACTERS:,} characters"
         raise error(headline, passage.span(0), help="keep data in tables, or split the rule")
+    refuse_lookalikes(passage)
     try:
         tree = _lark().parse(passage.text)
     except UnexpectedInput as failure:

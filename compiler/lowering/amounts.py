@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
@@ -24,6 +24,9 @@ VOID = 1
 PAST = 2
 """Marks an entry that has seen the history."""
 
+BOUNDLESS = 1e18
+"""A leeway about which nothing is known."""
+
 
 class Unit(Enum):
     """What a number measures. Durations and times are in minutes, and days are ordinals."""
@@ -40,6 +43,10 @@ class Amount:
     """`constant + sum(terms) / scale`, for each binding.
 
     A truth is 0 or 1. Its `witness`, if any, is a plainer amount that is positive where it is 1.
+    Where unknown days leave a truth open, it is 0 and its `maybe` is 1.
+
+    `leeway` has, for each entry, how much lower and how much higher another history could have
+    made it. Where it is not kept, an entry that has seen the history could have been anything.
     """
 
     unit: Unit
@@ -48,6 +55,8 @@ class Amount:
     terms: tuple[Terms, ...] = ()
     scale: int = 1
     witness: Amount | None = None
+    maybe: Amount | None = None
+    leeway: Floats | None = None
 
     @staticmethod
     def of(values: Exact | Ints | Bools, unit: Unit = Unit.NUMBER) -> Amount:
@@ -79,7 +88,17 @@ class Amount:
     @property
     def fixed(self) -> bool:
         """Whether the values come from the data alone, and not from any roster."""
-        return not self.terms and not self.marks.any()
+        return not self.terms and not self.marks.any() and self.maybe is None
+
+    @property
+    def at_best(self) -> Amount:
+        """A truth that is given the benefit of the doubt."""
+        return self if self.maybe is None else self.maybe.marked(self.marks & VOID)
+
+    @property
+    def room(self) -> Floats:
+        """The leeway, whether it is kept or not."""
+        return _boundless(self.marks) if self.leeway is None else self.leeway
 
     @property
     def denominator(self) -> int:
@@ -100,7 +119,16 @@ class Amount:
 
     def marked(self, marks: Ints) -> Amount:
         """Add marks."""
-        return replace(self, marks=self.marks | marks)
+        leeway = None if self.leeway is None else self.leeway + _boundless(marks)
+        return replace(self, marks=self.marks | marks, leeway=leeway)
+
+    def after(self, marks: Ints, leeway: Floats) -> Amount:
+        """Give the same numbers as what a history, which could have been another, has led to."""
+        return replace(self, marks=marks, leeway=leeway if (marks & PAST).any() else None)
+
+    def whatever_the_past(self) -> Amount:
+        """Give the same numbers as ones that no other history would change."""
+        return self.after(self.marks, np.zeros((len(self), 2)))
 
     def whole(self, denominator: int | None = None) -> Linear:
         """Give the values times a multiple of their denominator, as the model holds them."""
@@ -119,7 +147,10 @@ class Amount:
             owner, at = terms.of(entries)
             taken.append(Terms(terms.source, owner, terms.entry[at], terms.factor[at]))
         constant = self.constant.take(entries)
-        return Amount(self.unit, constant, self.marks[entries], _tidy(taken), self.scale)
+        maybe = None if self.maybe is None else self.maybe.take(entries)
+        leeway = None if self.leeway is None else self.leeway[entries]
+        marks = self.marks[entries]
+        return Amount(self.unit, constant, marks, _tidy(taken), self.scale, None, maybe, leeway)
 
     def add_up(self, owner: Ints, size: int) -> Amount:
         """Sum the entries by owner. An owner with no entries gets zero."""
@@ -131,7 +162,13 @@ class Amount:
         marks = full(size, 0)
         marked = np.flatnonzero(self.marks)
         np.bitwise_or.at(marks, owner[marked], self.marks[marked])
-        return Amount(self.unit, self.constant.add_up(owner, size), marks, tuple(moved), self.scale)
+        total = Amount(
+            self.unit, self.constant.add_up(owner, size), marks, tuple(moved), self.scale
+        )
+        if self.leeway is None:
+            return total
+        sums = [np.bincount(owner, side, size) for side in self.leeway.T]
+        return total.after(marks, np.column_stack(sums).astype(float))
 
     def __add__(self, other: Amount | int) -> Amount:
         if isinstance(other, int):
@@ -139,11 +176,13 @@ class Amount:
         scale = math.lcm(self.scale, other.scale)
         terms = _tidy([*self._over(scale), *other._over(scale)])
         constant = self.constant + other.constant
-        return Amount(self.unit, constant, self.marks | other.marks, terms, scale)
+        leeway = None if self.leeway is other.leeway is None else self.room + other.room
+        return Amount(self.unit, constant, self.marks | other.marks, terms, scale, leeway=leeway)
 
     def __neg__(self) -> Amount:
         terms = tuple(replace(each, factor=-each.factor) for each in self.terms)
-        return Amount(self.unit, -self.constant, self.marks, terms, self.scale)
+        leeway = None if self.leeway is None else self.leeway[:, ::-1]
+        return Amount(self.unit, -self.constant, self.marks, terms, self.scale, leeway=leeway)
 
     def __sub__(self, other: Amount | int) -> Amount:
         return self + -other
@@ -165,7 +204,15 @@ class Amount:
         shared = math.gcd(scale, *(int(np.gcd.reduce(each.factor)) for each in terms))
         terms = tuple(replace(each, factor=each.factor // shared) for each in terms)
         marks = self.marks | other.marks
-        return Amount(self.unit, varying.constant * by, marks, terms, scale // shared)
+        found = Amount(self.unit, varying.constant * by, marks, terms, scale // shared)
+        for one, plain in ((self, other), (other, self)):
+            if one.leeway is not None and plain.fixed:
+                times = (plain.constant.numerators / plain.constant.denominator).astype(float)[
+                    :, None
+                ]
+                leeway = np.where(times < 0, one.leeway[:, ::-1], one.leeway) * np.abs(times)
+                return found.after(marks, np.minimum(leeway, BOUNDLESS))
+        return found
 
     def _over(self, scale: int) -> tuple[Terms, ...]:
         if scale == self.scale:
@@ -188,20 +235,50 @@ def positive(amount: Amount) -> Amount:
     """Give whether each value is above zero. A node is made only where one is needed."""
     size = len(amount)
     if not amount.terms:
-        return Amount.of(amount.constant.numerators > 0, Unit.TRUTH).marked(amount.marks)
+        values = amount.constant.numerators
+        return _decided(
+            Amount.of(values > 0, Unit.TRUTH), amount, values, values, amount.constant.denominator
+        )
     plain = Amount.linear(amount.whole())
     least, most = reach(plain.whole())
     undecided = (least < 1) & (most >= 1)
     itself = np.flatnonzero(undecided & (least == 0) & (most == 1))
     rest = np.flatnonzero(undecided & ((least < 0) | (most > 1)))
     parts = [(itself, plain.take(itself)), (rest, Amount.node(Positive(plain.take(rest).whole())))]
-    truth = Amount.of(least >= 1, Unit.TRUTH).marked(amount.marks) + gathered(parts, size)
-    return replace(truth, witness=plain)
+    truth = Amount.of(least >= 1, Unit.TRUTH) + gathered(parts, size)
+    witness = plain.after(amount.marks, amount.room * amount.denominator)
+    return replace(_decided(truth, amount, least, most, amount.denominator), witness=witness)
+
+
+def _decided(
+    truth: Amount, amount: Amount, least: Ints | Floats, most: Ints | Floats, scale: int
+) -> Amount:
+    """Note where a history has settled a truth that another would not have."""
+    if not (amount.marks & PAST).any():
+        return truth.marked(amount.marks)
+    down, up = np.rint(amount.room.T * scale)
+    open_to = (least >= 1) & (least - down < 1), (most < 1) & (most + up >= 1)
+    return truth.after(amount.marks, np.column_stack(open_to).astype(float))
 
 
 def negation(truth: Amount) -> Amount:
     """Give `not truth`."""
+    if truth.maybe is not None:
+        return replace(negation(truth.at_best), maybe=negation(replace(truth, maybe=None)))
     return replace(-truth + 1, witness=truth.witness and -truth.witness + 1)
+
+
+def either_way(combine: Callable[..., Amount], *truths: Amount) -> Amount:
+    """Combine what is surely true, and also what may be. More truth in must give no less out."""
+    if all(each.maybe is None for each in truths):
+        return combine(*truths)
+    sure = combine(*(replace(each, maybe=None) for each in truths))
+    return replace(sure, maybe=combine(*(each.at_best for each in truths)))
+
+
+def disjunction(left: Amount, right: Amount) -> Amount:
+    """Give `left or right`."""
+    return positive(left + right)
 
 
 def conjunction(left: Amount | None, right: Amount) -> Amount:
@@ -235,6 +312,10 @@ def rounded_down(amount: Amount) -> Amount:
         return Amount(amount.unit, amount.constant.floor(), amount.marks)
     divisor = narrow(np.full(len(amount), amount.denominator, object))
     return Amount.node(Quotient(amount.whole(), divisor), amount.unit).marked(amount.marks)
+
+
+def _boundless(marks: Ints) -> Floats:
+    return np.outer(marks & PAST > 0, [BOUNDLESS, BOUNDLESS])
 
 
 def _tidy(all_terms: Iterable[Terms]) -> tuple[Terms, ...]:

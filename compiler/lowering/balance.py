@@ -1,4 +1,4 @@
-"""`balance`: each member has its fair share of the total, rounded either way."""
+"""`balance`: each member has its fair share of the total, rounded either way to a step."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from wardplan.compiler.arrays import Ints, full
-from wardplan.compiler.exact import Exact, narrow
+from wardplan.compiler.exact import Exact, narrow, product
 from wardplan.compiler.lowering import conversions, loops
 from wardplan.compiler.lowering.amounts import VOID, Amount
 from wardplan.compiler.lowering.demands import About, Demand, bounded
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.functions import measure
 from wardplan.compiler.lowering.values import Items
-from wardplan.compiler.model import Quotient
+from wardplan.compiler.model import Count, Linear, Quotient
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import error
 
@@ -36,14 +36,30 @@ def balance(node: syntax.Balance, frame: Frame) -> tuple[Frame, Ints, list[Deman
     # Dividing by 1 makes the total one node, which all the members then share.
     total = Amount.node(Quotient(own.add_up(owner, frame.size).whole(steps), full(frame.size, 1)))
     claim = total.take(owner) * Amount.of(part)
-    least = Amount.node(Quotient(claim.whole(), whole), own.unit, steps)
-    most = Amount.node(Quotient((claim + Amount.of(whole - 1)).whole(), whole), own.unit, steps)
+    step = _step(own.whole(), owner, frame.size)
+    divisor = product(whole, step)
+    least, most = (
+        Amount.node(Quotient(each.whole(), divisor), own.unit, steps) * Amount.of(step)
+        for each in (claim, claim + Amount.of(divisor - 1))
+    )
     who = (
         subject.value.index
         if isinstance(subject.value, Items) and group.table is frame.ward.rows
         else None
     )
     return inner, owner, bounded(own, least, most, About(np.arange(len(owner)), who))
+
+
+def _step(own: Linear, owner: Ints, size: int) -> Ints:
+    """Give the largest number of which all that any member could have is a multiple."""
+    step = full(size, 0)
+    np.gcd.at(step, owner, own.constant)
+    for terms in own.terms:
+        factor, source = terms.factor, terms.source
+        if isinstance(source, Count):
+            factor = factor * np.gcd.reduce(source.weights, axis=1)[source.weighting[terms.entry]]
+        np.gcd.at(step, owner[terms.owner], factor)
+    return np.maximum(step, 1)[owner]
 
 
 def _shares(node: syntax.Balance, frame: Frame, owner: Ints, size: int) -> tuple[Ints, Ints]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -31,6 +32,13 @@ _EXAMPLES = {
     Unit.DAY: "write a date such as 2027-03-04, or a day from `for each day`",
     Unit.TRUTH: "compare it with something, as in `grade >= 3`",
 }
+_TYPES = {
+    Unit.NUMBER: "number",
+    Unit.DURATION: "duration",
+    Unit.TIME: "time",
+    Unit.DAY: "date",
+    Unit.TRUTH: "yesno",
+}
 
 
 def mismatch(value: Value, wanted: str, span: Span, remedy: str = "") -> InputError:
@@ -39,13 +47,32 @@ def mismatch(value: Value, wanted: str, span: Span, remedy: str = "") -> InputEr
     return error(f"this needs {wanted}, but has {described(value)}", span, help=remedy)
 
 
+def refuse_untyped(value: Value, unit: Unit, span: Span) -> None:
+    """Point to the declaration of a column of texts that is used as something else."""
+    column = None if isinstance(value, Amount) else value.table.declared
+    if column is not None and column.kind is None:
+        name = column.name.text
+        headline = f"this needs {unit.value}, but `{name}` has no type, so it holds text"
+        raise error(headline, span, column.span, help=f"declare it as `{name}: {_TYPES[unit]}`")
+
+
+def add_hours(number: Amount) -> str:
+    """Say how to make a duration of a plain number."""
+    if number.terms or not len(number):
+        return _EXAMPLES[Unit.DURATION]
+    return f"give it a unit, as in {float(number.constant[0]):g}h, or multiply it by 1h"
+
+
 def as_amount(value: Value, span: Span, unit: Unit | None = None) -> Amount:
     """Give a value as an amount. A yes counts as 1, and a row with one date as that date."""
     if isinstance(value, Items) and len(dates := date_columns(value.table)) == 1:
         value = dates[0].take(value.index)
     if not isinstance(value, Amount):
-        unit = unit or Unit.NUMBER
+        unit = unit or _likely_unit(value.table)
+        refuse_untyped(value, unit, span)
         raise mismatch(value, unit.value, span, _EXAMPLES[unit] if unit is Unit.TRUTH else "")
+    if (value.unit, unit) == (Unit.NUMBER, Unit.DURATION):
+        raise mismatch(value, Unit.DURATION.value, span, add_hours(value))
     if unit is not None and value.unit is not unit:
         if (value.unit, unit) != (Unit.TRUTH, Unit.NUMBER):
             raise mismatch(value, unit.value, span, _EXAMPLES[unit])
@@ -102,6 +129,10 @@ def as_group(ward: Ward, value: Value, table: Table, span: Span) -> Group:
         used = np.unique(value.index)
     else:
         used = np.flatnonzero(value.sets.table[np.unique(value.sets.index)].any(axis=0))
+    if table is ward.timeline.days and not spans_days(value.table):
+        for part in [value, *(column.value for column in value.table.columns.values())]:
+            if not isinstance(part, Amount) and _likely_unit(part.table) is Unit.DAY:
+                refuse_untyped(part, Unit.DAY, span)
     each = _meanings(ward, value.table, table, used, span)
     if each is None:
         raise mismatch(value, f"some of the {table.name}", span)
@@ -182,6 +213,11 @@ def date_columns(table: Table) -> list[Amount]:
         if isinstance(column.value, Amount) and column.value.unit is Unit.DAY
     ]
     return [] if any(blank is not None for _, blank in dates) else [value for value, _ in dates]
+
+
+def _likely_unit(table: Table) -> Unit:
+    dated = table.labels and re.fullmatch(r"\d{4}-\d\d-\d\d", table.labels[0])
+    return Unit.DAY if dated else Unit.NUMBER
 
 
 def _meanings(ward: Ward, source: Table, target: Table, used: Ints, span: Span) -> Group | None:

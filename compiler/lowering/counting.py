@@ -131,7 +131,9 @@ def boxed(ward: Ward, rows: Sets, days: Sets, options: Sets, weights: Ints | Non
     count = Count(
         _within(rows.take(live), slice(None)), inside.take(live), table, options.index[live]
     )
-    amount = Amount.of(past).marked(np.where(seen > 0, PAST, 0))
+    lightest = table.min(axis=1)[options.index]
+    leeway = np.column_stack([past - seen * lightest, seen * heaviest - past]).astype(float)
+    amount = Amount.of(past).after(np.where(seen > 0, PAST, 0), leeway)
     amount += Amount.node(count).add_up(live, len(at))
     cells = rows.sizes * inside.sizes + seen
     endless = days.meets([0, -1]) * _ENDLESS

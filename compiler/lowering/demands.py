@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wardplan.compiler.arrays import Ints, full
+from wardplan.compiler.arrays import Floats, Ints, full
 from wardplan.compiler.exact import narrow
-from wardplan.compiler.lowering.amounts import Amount, Unit, gathered, negation, positive
+from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, gathered, negation, positive
 from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Shape, Side
 
 
@@ -25,7 +25,10 @@ class About:
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """A family of claims. A breach's amount, divided by `scale`, is in `unit`."""
+    """A family of claims. A breach's amount, divided by `scale`, is in `unit`.
+
+    `leeway` is that of a bound's value, against its limits.
+    """
 
     claim: Claim
     about: About
@@ -33,6 +36,7 @@ class Demand:
     unit: str = ""
     scale: int = 1
     yes_no: bool = False
+    leeway: Floats | None = None
 
 
 def bounded(
@@ -58,15 +62,18 @@ def bounded(
         full(size, -UNLIMITED) if low is None else narrow(low.constant.over(scale)),
         full(size, UNLIMITED) if high is None else narrow(high.constant.over(scale)),
     )
+    marks, leeway = np.bitwise_or.reduce([each.marks for each in given]), None
+    if marks.any():
+        leeway = np.rint(sum((each.room[:, ::-1] for each in given[1:]), value.room) * scale)
     if value.unit in (Unit.DURATION, Unit.TIME):
         unit, scale = "h", scale * 60
-    marks = np.bitwise_or.reduce([each.marks for each in given])
-    return [Demand(claim, about, marks, unit, 1 if yes_no else scale, yes_no)]
+    return [Demand(claim, about, marks, unit, 1 if yes_no else scale, yes_no, leeway)]
 
 
 def true(truth: Amount, about: About) -> list[Demand]:
     """Ask that something is simply true."""
-    value = truth if truth.witness is None else truth.witness.marked(truth.marks)
+    truth = truth.at_best
+    value = truth if truth.witness is None else truth.witness.marked(truth.marks & VOID)
     return bounded(value, Amount.same(1, len(value)), None, about, yes_no=True)
 
 
@@ -83,17 +90,19 @@ def all_met(demands: Sequence[Demand], size: int) -> Amount:
     """Give whether each binding has all that is asked."""
     missed = [(full(0, 0), Amount.same(0, 0))]
     for demand in demands:
-        missed.append((demand.about.owner, Amount.same(0, len(demand.claim)).marked(demand.marks)))
-        missed += [
-            (demand.about.owner, _missed(demand.claim, side)) for side in sides(demand.claim)
-        ]
+        nothing = Amount.same(0, len(demand.claim)).marked(demand.marks).whatever_the_past()
+        missed.append((demand.about.owner, nothing))
+        missed += [(demand.about.owner, _missed(demand, side)) for side in sides(demand.claim)]
     return negation(positive(gathered(missed, size)))
 
 
-def _missed(claim: Claim, side: Side) -> Amount:
+def _missed(demand: Demand, side: Side) -> Amount:
+    claim = demand.claim
     if not isinstance(claim, Bound):
         return Amount.node(Missed(claim, side, Shape.BREACHES))
     value = Amount.linear(claim.value)
+    if demand.leeway is not None:
+        value = value.after(demand.marks, demand.leeway)
     if side is Side.SHORT:
         return positive(Amount.of(claim.low) - value)
     return positive(value - Amount.of(claim.high))

@@ -7,8 +7,24 @@ from typing import assert_never
 import numpy as np
 
 from wardplan.compiler.arrays import Bools, Ints
-from wardplan.compiler.lowering import conversions, counting, functions, loops, names, operators
-from wardplan.compiler.lowering.amounts import Amount, Unit, conjunction, negation, positive
+from wardplan.compiler.lowering import (
+    conversions,
+    counting,
+    functions,
+    loops,
+    names,
+    operators,
+    slips,
+)
+from wardplan.compiler.lowering.amounts import (
+    Amount,
+    Unit,
+    conjunction,
+    disjunction,
+    either_way,
+    negation,
+    positive,
+)
 from wardplan.compiler.lowering.attributes import attribute, look_up
 from wardplan.compiler.lowering.demands import all_met
 from wardplan.compiler.lowering.frames import Frame
@@ -78,9 +94,35 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
         case syntax.RuleQuantity():
             return rule_quantity(node, frame)
         case syntax.Works() | syntax.IsOff() | syntax.Workload() | syntax.Rests() | syntax.Cover():
-            return all_met(demands(node, frame), frame.size)
+            asked = demands(node, frame)
+            if isinstance(node, syntax.Works):
+                _refuse_several_days(node, frame)
+            return all_met(asked, frame.size)
         case _:
             assert_never(node)
+
+
+def _refuse_several_days(node: syntax.Works, frame: Frame) -> None:
+    """As a condition, `works on weekend` reads as any of its days, but would mean all of them."""
+    if node.never or isinstance(node.options, syntax.Steps):
+        return
+    days = None if node.days is None else frame.value(node.days)
+    is_dated = isinstance(days, Items) and len(conversions.date_columns(days.table)) == 1
+    if isinstance(days, Amount) or is_dated:
+        return
+    who, what = _written(node.subject), f" {_written(node.options)}" if node.options else ""
+    when = _written(node.days).removeprefix("from ") if node.days else "days"
+    remedy = (
+        f"for any of them, write `{who} works at least 1{what or ' shift'} on {when}`; "
+        f"for all, `all({who} works{what} on day for each day in {when})`"
+    )
+    raise error("this could mean any of several days, or all of them", node.span, help=remedy)
+
+
+def _written(node: syntax.Expression) -> str:
+    if isinstance(node, syntax.Name):
+        return f'"{node.text}"' if node.quoted else node.text
+    return node.span.text
 
 
 def _present(node: syntax.Expression, frame: Frame) -> tuple[Value, Bools]:
@@ -128,11 +170,28 @@ def _arithmetic(node: syntax.Arithmetic, frame: Frame) -> Value:
 
 def _day_range(node: syntax.DayRange, frame: Frame) -> Group:
     ward, ends = frame.ward, (frame.value(node.first), frame.value(node.last))
+    for end in ends:
+        conversions.refuse_untyped(end, Unit.DAY, node.span)
     if any(isinstance(end, Items) and end.table.text for end in ends):
-        remedy = "for days of the week, write `weekdays` or a set such as {Monday, Tuesday}"
+        remedy = "list days of the week, as in `on {Monday, Tuesday}`, or write `weekdays`"
         raise error("a range runs between two dates, not names", node.span, help=remedy)
     first, last = (conversions.day_numbers(ward, end, node.span) for end in ends)
+    if (first > last).any():
+        _warn_backward(node, first > last, frame)
     return Group(ward.timeline.days, ward.timeline.between(first, last))
+
+
+def _warn_backward(node: syntax.DayRange, backward: Bools, frame: Frame) -> None:
+    """A range that is worked out, such as `days.first to day - 1`, may well be empty at times."""
+    match node.first, node.last:
+        case syntax.Attribute(target=one), syntax.Attribute(target=other) if one == other:
+            row = frame.value(one)
+            if isinstance(row, Items) and row.table.file:
+                frame.context.warnings += slips.backward_rows(row.table, row.index[backward])
+                return
+    if backward.all():
+        headline = "this range ends before it starts, so it has no days"
+        frame.context.warn(headline, node.span, "put the earlier day first")
 
 
 def _union(node: syntax.Collection, frame: Frame) -> Group:
@@ -192,13 +251,25 @@ def _filled(
 
 def _logic(node: syntax.Logic, frame: Frame) -> Amount:
     """Where the data alone settle the left side, the right side is not looked at."""
-    left, both = frame.truth(node.left), node.operator == "and"
+    left, both = _joined(node.left, node, frame), node.operator == "and"
     if not left.fixed:
-        right = frame.truth(node.right)
-        return conjunction(left, right) if both else positive(left + right)
+        right = _joined(node.right, node, frame)
+        return either_way(conjunction if both else disjunction, left, right)
     unsettled = np.flatnonzero((left.constant.numerators != 0) == both)
-    right = frame.select(unsettled).truth(node.right).add_up(unsettled, frame.size)
-    return right if both else left + right
+    right = _joined(node.right, node, frame.select(unsettled))
+    right = either_way(lambda each: each.add_up(unsettled, frame.size), right)
+    return right if both else either_way(Amount.__add__, left, right)
+
+
+def _joined(side: syntax.Expression, node: syntax.Logic, frame: Frame) -> Amount:
+    value = frame.value(side)
+    if not isinstance(value, Amount) and value.table.declared is None:
+        remedy = (
+            f"`{node.operator}` joins whole sentences; list days or shifts in braces, as in "
+            "{Saturday, Sunday}, and people in a loop, as in `for each nurse in {Ana, Ben}:`"
+        )
+        raise conversions.mismatch(value, Unit.TRUTH.value, side.span, remedy)
+    return conversions.as_amount(value, side.span, Unit.TRUTH)
 
 
 def _conditional(node: syntax.Conditional, frame: Frame) -> Value:
@@ -216,11 +287,20 @@ def _conditional(node: syntax.Conditional, frame: Frame) -> Value:
     else:
         raise error("this `if` needs an `else`", node.span, help="say what to use otherwise")
     if condition.fixed:
-        return conversions.merged(frame.ward, [(yes, then), (no, otherwise)], frame.size, node.span)
+
+        def merged(one: Value, other: Value) -> Value:
+            return conversions.merged(frame.ward, [(yes, one), (no, other)], frame.size, node.span)
+
+        if isinstance(then, Amount) and isinstance(otherwise, Amount):
+            return either_way(
+                lambda *both: conversions.as_amount(merged(*both), node.span), then, otherwise
+            )
+        return merged(then, otherwise)
     if not isinstance(then, Amount) or not isinstance(otherwise, Amount):
         remedy = "put the whole sentence under the `if`"
         raise error("only a quantity or a claim can depend on the roster", node.span, help=remedy)
     if then.unit is otherwise.unit is Unit.TRUTH:
-        return conjunction(positive(negation(condition) + then), positive(condition + otherwise))
+        cases = (negation(condition), then), (condition, otherwise)
+        return either_way(conjunction, *(either_way(disjunction, *case) for case in cases))
     then, otherwise = operators.comparable(then, otherwise, node.span)
     return otherwise + (then - otherwise) * condition

@@ -11,7 +11,7 @@ import numpy as np
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.exact import TooLargeError
-from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering import conversions, slips
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.values import Group, Items, Partial, Table, Value
 from wardplan.compiler.lowering.ward import Ward
@@ -160,7 +160,14 @@ class Frame:
 
     def group(self, node: syntax.Expression, table: Table) -> Group:
         """Give an expression's value as a set of a table's members."""
-        return conversions.as_group(self.ward, self.value(node), table, node.span)
+        value = self.value(node)
+        if table is self.ward.timeline.days:
+            self.context.warnings += list(slips.wrong_years(node, self.ward.grid))[:1]
+            if not isinstance(value, Amount) and value.table.file:
+                self.context.warnings += slips.backward_rows(
+                    value.table, slips.backward(value.table)
+                )
+        return conversions.as_group(self.ward, value, table, node.span)
 
     def _inherited(self, value: Value) -> Value:
         return value if self.index is None else value.take(self.index)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -47,6 +48,9 @@ def aggregate(node: syntax.Aggregate, frame: Frame) -> Amount:
         raise error(f"`{function}` does not take a `for each`", node.function.span, help=remedy)
     inner = loops.expand(node.loop, frame)
     body = _body(function, node.body, inner.frame)
+    if function in ("any", "all"):
+        found = _any(body, inner, frame.size)
+        return found if function == "any" else negation(found)
     keep = np.flatnonzero(body.marks & VOID == 0)
     (_, owner, guard), body = inner.select(keep), body.take(keep)
     if function in ("min", "max"):
@@ -61,9 +65,21 @@ def aggregate(node: syntax.Aggregate, frame: Frame) -> Amount:
     if guard is not None:
         body = body * guard if function == "sum" else amounts.conjunction(guard, body)
     total = body.add_up(owner, frame.size)
-    if function in ("any", "all"):
-        return positive(total) if function == "any" else negation(positive(total))
     return total if function == "sum" else total.called(Unit.NUMBER)
+
+
+def _any(truth: Amount, members: loops.Expansion, size: int) -> Amount:
+    """A member that asks about an unknown day is not surely true, but may be."""
+
+    def some(each: Amount) -> Amount:
+        return positive(amounts.conjunction(members.guard, each).add_up(members.owner, size))
+
+    void = truth.marks & VOID > 0
+    if void.any():
+        known = np.flatnonzero(~void)
+        truth = amounts.either_way(lambda each: each.add_up(known, len(void)), truth.take(known))
+        truth = replace(truth, maybe=truth.at_best + Amount.of(void))
+    return amounts.either_way(some, truth)
 
 
 def _body(function: str, node: syntax.Expression, frame: Frame) -> Amount:

@@ -12,8 +12,9 @@ from wardplan.compiler.arrays import Ints, distinct, full
 from wardplan.compiler.lowering import conversions, names
 from wardplan.compiler.lowering.amounts import VOID, Amount, conjunction
 from wardplan.compiler.lowering.frames import Frame, Subject
+from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import MARGIN
-from wardplan.compiler.lowering.values import Group, Items, collected, plurals
+from wardplan.compiler.lowering.values import Group, Items, collected
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import error, suggest
 
@@ -102,7 +103,7 @@ def _range(binder: syntax.Binder, frame: Frame) -> Group:
         # `for each day in week` goes through the days, not through one week.
         wants_days = isinstance(value, Items) or name.text == "day"
         if wants_days and not isinstance(value, Amount) and conversions.spans_days(value.table):
-            return conversions.as_group(frame.ward, value, frame.ward.timeline.days, binder.span)
+            return frame.group(binder.collection, frame.ward.timeline.days)
     elif (found := names.collection(name, frame)) is not None:
         value = found
     else:

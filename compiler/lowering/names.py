@@ -12,8 +12,9 @@ from wardplan.compiler.arrays import Sets, full
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.attributes import attribute, attribute_names
 from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import WEEKDAY
-from wardplan.compiler.lowering.values import Group, Partial, Table, Value, literal, plurals
+from wardplan.compiler.lowering.values import Group, Partial, Table, Value, literal
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.program import Definition
 from wardplan.dsl import syntax
@@ -64,7 +65,15 @@ def unknown(name: syntax.Name, frame: Frame) -> InputError:
         for variable in frame.names()
         if name.text in getattr(getattr(frame.variable(variable), "table", None), "columns", ())
     ]
-    if ward.early:
+    longer = [
+        label
+        for table in _labelled(ward)
+        for label in table.positions
+        if name.text in label and not label.isidentifier() and label in name.span.text
+    ]
+    if longer and f'"{longer[0]}"' not in name.span.text:
+        remedy = f'put the whole name in quotes: "{longer[0]}"'
+    elif ward.early:
         remedy = suggest(name.text, known, "put it in quotes; tables can be used only in rules")
     elif owners:
         remedy = f"did you mean `{owners[0]}`?"

@@ -6,7 +6,7 @@ import numpy as np
 
 from wardplan.compiler.arrays import Bools, Sets
 from wardplan.compiler.lowering import conversions
-from wardplan.compiler.lowering.amounts import Amount, Unit, negation, positive
+from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, negation, positive
 from wardplan.compiler.lowering.values import Group, Items, Value, described
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.dsl.diagnostics import Span, error
@@ -51,7 +51,10 @@ def numeric(value: Value, span: Span) -> Amount:
 
 def comparable(left: Value, right: Value, span: Span) -> tuple[Amount, Amount]:
     """Give two amounts of one unit."""
-    a, b = numeric(left, span), numeric(right, span)
+    for one, other in ((left, right), (right, left)):
+        if isinstance(other, Amount):
+            conversions.refuse_untyped(one, other.unit, span)
+    a, b = (_void_if_unsure(numeric(side, span)) for side in (left, right))
     if a.unit is not b.unit:
         remedy = "use `day.number` for a day's number" if _D in (a.unit, b.unit) else _UNITS_HELP
         raise error(f"{a.unit.value} cannot be compared with {b.unit.value}", span, help=remedy)
@@ -79,6 +82,13 @@ def contains(ward: Ward, collection: Value, item: Value, span: Span) -> Bools:
     return _empty(part.members.combined(whole.sets, np.greater))
 
 
+def _void_if_unsure(amount: Amount) -> Amount:
+    if amount.maybe is None:
+        return amount
+    gap = amount.maybe - amount
+    return amount.marked(np.where(gap.varies | (gap.constant.numerators != 0), VOID, 0))
+
+
 def _same(ward: Ward, left: Value, right: Value, span: Span) -> Bools:
     _refuse_numbers(left, right, span)
     table = conversions.common_table(ward, [left, right], span)
@@ -98,6 +108,11 @@ def _refuse_numbers(left: Value, right: Value, span: Span) -> None:
     for one, other in ((left, right), (right, left)):
         if isinstance(one, Amount) and one.unit is not _D and not isinstance(other, Amount):
             remedy = 'put an id in quotes, as in "7", or declare the column as a number'
+            conversions.refuse_untyped(other, one.unit, span)
+            if other.table.text and other.table.file is None and len(other.table) == 1:
+                headline = f"{one.unit.value} cannot be compared with a text"
+                remedy = f"write {other.table.labels[0]} without quotes, if it is {one.unit.value}"
+                raise error(headline, span, help=remedy)
             if other.table.current is None:
                 raise conversions.mismatch(one, described(other), span, remedy)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wardplan.compiler.exact import LARGEST, Exact, TooLargeError
 from wardplan.compiler.lowering import conversions
-from wardplan.compiler.lowering.amounts import PAST, VOID, Amount, Unit, reach
+from wardplan.compiler.lowering.amounts import BOUNDLESS, PAST, VOID, Amount, Unit, reach
 from wardplan.compiler.lowering.demands import Demand, sides
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Price, Shape, Side
@@ -21,19 +21,25 @@ _POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
 
 
 def settled(demand: Demand, guard: Amount | None) -> Claim:
-    """Give the claim as a rule holds it. What the history alone has broken is not charged."""
+    """Give the claim as a rule holds it. What the history alone has broken is not charged.
+
+    A limit that is out of reach moves towards it, but only as far as another past would have gone.
+    """
+    leeway = np.zeros((len(demand.claim), 2)) if demand.leeway is None else demand.leeway
     claim, marks = demand.claim, demand.marks
     avoidable = np.zeros(len(claim), bool)
     if guard is not None:
         guard = guard.take(demand.about.owner)
         marks, avoidable = marks | guard.marks, guard.varies
+        leeway = np.where(guard.room[:, :1] > 0, BOUNDLESS, leeway)
         claim = replace(claim, guard=guard.whole()) if guard.terms else claim
     if not isinstance(claim, Bound) or not marks.any():
         return claim
     least, most = (end.astype(np.int64) for end in reach(claim.value))
     past, void = (marks & PAST > 0) & ~avoidable, marks & VOID > 0
-    low = np.where(past, np.minimum(claim.low, most), claim.low)
-    high = np.where(past, np.maximum(claim.high, least), claim.high)
+    down, up = (np.minimum(leeway.T, BOUNDLESS) * past).astype(np.int64)
+    low = np.clip(most, claim.low - up, claim.low)
+    high = np.clip(least, claim.high, claim.high + down)
     return replace(claim, low=np.where(void, -UNLIMITED, low), high=np.where(void, UNLIMITED, high))
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from wardplan.compiler.arrays import Sets, full
-from wardplan.compiler.lowering import loops
+from wardplan.compiler.lowering import loops, unused
 from wardplan.compiler.lowering.amounts import VOID, Unit
 from wardplan.compiler.lowering.counting import boxed, own_rows
 from wardplan.compiler.lowering.demands import About
@@ -90,9 +90,7 @@ class Lowering:
         if pins:
             constraints = tuple(_pinned(ward, file, cells) for file, cells in pins if cells)
             rules.append(Rule(PINNED, pins[0][0], True, 1, constraints))
-        for definition in program.unused():
-            headline = f"`{definition.name}` is never used"
-            self.context.warn(headline, definition.span, "use it in a rule, or remove it")
+        unused.declarations(self.context)
         warnings = tuple(dict.fromkeys(self.context.warnings))
         return Model(ward.grid, tuple(rules), tuple(measures), warnings)
 
@@ -101,6 +99,7 @@ def _measure(node: syntax.Measure, frame: Frame) -> Measure:
     guard = None
     if node.loop is not None:
         frame, _, guard = loops.expand(node.loop, frame)
+        unused.loop_variables(node.loop, [node.value], frame)
     amount = measure(node.value, frame)
     amount = amount if guard is None else amount * guard
     keep = np.flatnonzero(amount.marks & VOID == 0)

@@ -9,10 +9,10 @@ from typing import assert_never
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.lowering import functions, loops, names, operators, pricing
+from wardplan.compiler.lowering import functions, loops, names, operators, pricing, unused
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, conjunction, negation
 from wardplan.compiler.lowering.balance import balance
-from wardplan.compiler.lowering.demands import About, Demand, bounded, true
+from wardplan.compiler.lowering.demands import About, Demand, all_met, bounded, true
 from wardplan.compiler.lowering.frames import Frame, within_limits
 from wardplan.compiler.lowering.loops import Expansion
 from wardplan.compiler.lowering.origins import origin
@@ -21,6 +21,7 @@ from wardplan.compiler.model import Charge, Constraint, Rule
 from wardplan.compiler.program import RuleText
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Mistakes, Span, error
+from wardplan.dsl.hints import hinting
 
 
 def lower_rule(text: RuleText, frame: Frame) -> Rule:
@@ -44,7 +45,11 @@ class _Lines:
 
     def block(self, body: Sequence[syntax.Statement], frame: Frame, guard: Amount | None) -> None:
         for statement in body:
-            with self.mistakes.gathering(), within_limits(statement.span):
+            with (
+                self.mistakes.gathering(),
+                hinting(statement.span.text),
+                within_limits(statement.span),
+            ):
                 frame.context.step()
                 self._statement(statement, frame, guard)
             if frame.context.steps > limits.STEPS:
@@ -54,6 +59,7 @@ class _Lines:
         match node:
             case syntax.ForEach():
                 inner, owner, own = loops.expand(node.loop, frame)
+                unused.loop_variables(node.loop, [*node.body, self._text.pricing], inner)
                 lines = sum(isinstance(each, syntax.Require) for each in node.body)
                 frame.context.expect(inner.size * lines)
                 outer = None if guard is None else guard.take(owner)
@@ -97,14 +103,18 @@ class _Lines:
             )
             return self._statement(syntax.When(span, node.condition, then, otherwise), frame, guard)
         if self._text.pricing and self._text.pricing.earns:
-            return self._charge(-frame.truth(node).called(Unit.NUMBER), span, frame, guard)
+            works = isinstance(node, syntax.Works) and demands(node, frame)
+            truth = all_met(works, frame.size) if works else frame.truth(node)
+            return self._charge(-truth.called(Unit.NUMBER), span, frame, guard)
         return self._demand(_asked(node, frame), span, frame, guard)
 
     def _demand(self, asked: list[Demand], span: Span, frame: Frame, guard: Amount | None) -> None:
         rates = self._text.pricing
         if rates and rates.earns:
             raise error("a balance cannot earn", span, rates.span, help="write `costs`")
-        if _all_outside(asked, frame.ward.grid.period.days):
+        latest = [each.spans[0] for each in frame.context.warnings[-1:]]
+        warned = any((each.file, each.line) == (span.file, span.line) for each in latest)
+        if not warned and _all_outside(asked, frame.ward.grid.period.days):
             remedy = "check the dates, or remove the line"
             frame.context.warn("every day that this line names is outside the period", span, remedy)
         for demand in asked:

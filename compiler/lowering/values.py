@@ -12,6 +12,8 @@ import numpy as np
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools, Ints, Sets, full
 from wardplan.compiler.lowering.amounts import Amount
+from wardplan.compiler.lowering.nouns import singular
+from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, Span
 
 
@@ -20,7 +22,8 @@ class Table:
     """Things of one kind: a spreadsheet's rows, the shifts, the days, or some texts.
 
     A table of `text` stands for whatever has the same labels where it is used. In a calendar's
-    table, `current` has the members that touch the period.
+    table, `current` has the members that touch the period. A column's texts know how it was
+    `declared`.
     """
 
     name: str
@@ -31,6 +34,7 @@ class Table:
     named: bool = True
     text: bool = False
     current: Bools | None = None
+    declared: syntax.Column | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -43,10 +47,7 @@ class Table:
     @property
     def noun(self) -> str:
         """What one member is called."""
-        for plural, singular in (("people", "person"), ("ies", "y"), ("sses", "ss"), ("ss", "ss")):
-            if self.name.endswith(plural):
-                return self.name.removesuffix(plural) + singular
-        return self.name.removesuffix("s") or self.name
+        return singular(self.name)
 
     def spans(self, member: int) -> tuple[Span, ...]:
         """Give the line that a member was read from, if any."""
@@ -122,12 +123,6 @@ class Partial:
     value: Value
     present: Bools
     complaint: Callable[[int], InputError]
-
-
-def plurals(word: str) -> tuple[str, ...]:
-    """Give the names that a table of such things may have."""
-    irregular = word.removesuffix("y") + "ies", word.replace("person", "people")
-    return word + "s", word + "es", *irregular, word
 
 
 def literal(text: str, size: int) -> Items:

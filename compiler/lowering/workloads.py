@@ -35,6 +35,7 @@ def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
     """Lower a limit on one row's work, or on its days off."""
     ward, stretch = frame.ward, node.stretch
     unit = _unit(node, frame)
+    _refuse_total(node)
     low, high = band(node.band, frame, Unit.DURATION if unit == "hours" else Unit.NUMBER)
     options = options_of(node.work.options, frame, hours=unit == "hours")
     if node.off and unit != "weekends":
@@ -75,7 +76,7 @@ def limited(
     found: Tally, low: Amount | None, high: Amount | None, about: About, unit: str
 ) -> list[Demand]:
     """Ask that a count lies within limits. Days of which nothing is known break neither."""
-    spare = found.hoped - found.amount
+    spare = (found.hoped - found.amount).whatever_the_past()
     if low is None or not spare.terms:
         return bounded(found.amount, None if low is None else low - spare, high, about, unit)
     over = [] if high is None else bounded(found.amount, None, high, about, unit)
@@ -97,7 +98,21 @@ def _unit(node: syntax.Workload, frame: Frame) -> Counted:
         return unit
     limit = node.band.low or node.band.high
     assert limit is not None
-    return "hours" if measure(limit, frame).unit is Unit.DURATION else "shifts"
+    if measure(limit, frame).unit is Unit.DURATION:
+        return "hours"
+    if node.work.options is None:
+        n = f"{float(limit.value):g}" if isinstance(limit, syntax.Number) else ""
+        remedy = f"write `{n}h` or `{n} shifts`" if n else "put `shifts` after it, or `* 1h`"
+        raise error("this limit does not say what it counts", node.span, help=remedy)
+    return "shifts"
+
+
+def _refuse_total(node: syntax.Workload) -> None:
+    """`in weeks` reads as a limit for each week, but would be one for them all together."""
+    if isinstance(node.stretch, syntax.Name) and node.stretch.text in ("weeks", "months"):
+        one = node.stretch.text.removesuffix("s")
+        remedy = f"write `for each {one}:` before it and `in {one}`; for a total, leave it out"
+        raise error(f"`in {one}s` would be a total for all the {one}s", node.span, help=remedy)
 
 
 def _runs(

@@ -39,7 +39,7 @@ def place(mistake):
         ('breaches of "Rule" = 0', "depends on its own breaches", "rule of its own"),
         ("nurse works at most 5h days", "needs a number, but has a duration", "divide it by 1h"),
         ("hours worked by nurse <= 5", "a duration cannot be compared with a number", "8h"),
-        ("nurse rests at least 11", "needs a duration, but has a number", "37h30"),
+        ("nurse rests at least 11", "needs a duration, but has a number", "11h"),
         ("nurse works at most 5h + 1", "a duration + a number has no meaning", "8h"),
         ("nurse works at most 40h in a row", "counted in days, not hours", "in any 7 days"),
         ("nurse works 1.5 to 3 days in a row", "must be a whole number", "round_up"),

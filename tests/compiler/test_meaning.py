@@ -255,7 +255,7 @@ VALUES = {
         lambda r: any(r[day] == "N" and is_weekday(r, day) for day in r.world.period)
     ),
     "all(nurse works on day + 1 for each day where nurse works E on day)": (
-        lambda r: not any(r[day] == "E" and r[day + 1] in OFF for day in r.world.period)
+        lambda r: all(r[day] != "E" or r[day + 1] in WORK for day in r.world.period)
     ),
     "max(shifts worked by nurse in week for each week)": (
         lambda r: max(r.count(WORK, week) for week in r.world.weeks())
@@ -339,7 +339,7 @@ TOGETHER = {
         lambda rows: unfairness([r.count(WORK, on(r, 0, 1, 2, 3, 4)) for r in rows], [1, 2, 3])
     ),
     ("costs 1", "balance hours across nurses where grade > 1"): lambda rows: unfairness(
-        [row.hours(WORK + OFF, row.world.period) for row in rows[1:]], [1, 1], Fraction(1, 60)
+        [row.hours(WORK + OFF, row.world.period) for row in rows[1:]], [1, 1], Fraction(1, 4)
     ),
 }
 

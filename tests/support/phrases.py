@@ -259,7 +259,7 @@ class Phrases:
             return self.pick(
                 *[lambda: f"({self.who(scope)} works {self.options(scope)} on {self.day(scope)})"]
                 * 3,
-                *[lambda: f"({self.sentence(scope)})"] * 2,
+                *[lambda: f"({self.sentence(scope, part=True)})"] * 2,
                 lambda: f"({self.fact(scope)})",
             )
         return self.pick(
@@ -300,14 +300,15 @@ class Phrases:
 
     def stretch(self, scope):
         return self.pick(
-            lambda: self.maybe(lambda: self.during(scope), 0.7),
+            lambda: self.maybe(lambda: self.during(scope).replace("months", "period"), 0.7),
             lambda: f" in any {self.pick('2 days', '3 days', '4 days', '1 week')}",
         )
 
     def in_a_row(self):
         return f" in a row{self.maybe(' strictly', 0.3)}"
 
-    def sentence(self, scope):
+    def sentence(self, scope, part=False):
+        """As a `part` of an expression, `works` is about one day."""
         who = self.who(scope)
 
         def count():
@@ -319,7 +320,7 @@ class Phrases:
         counts, lengths = self.band(count), self.band(lambda: self.whole(scope))
         hours = self.band(lambda: self.duration(scope))
         return self.pick(
-            lambda: f"{who} works{some(self.options)}{some(self.during, 0.9)}",
+            not part and (lambda: f"{who} works{some(self.options)}{some(self.during, 0.9)}"),
             lambda: f"{who} never works{some(self.options)}{some(self.during)}",
             lambda: f"{who} works {self.steps(scope)}{some(self.starting, 0.8)}",
             lambda: f"{who} never works {self.steps(scope)}{some(self.during, 0.2)}",

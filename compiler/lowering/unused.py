@@ -1,0 +1,54 @@
+"""Warnings of names that are given a meaning, and then never used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from wardplan.compiler.lowering.attributes import attribute_names
+from wardplan.compiler.lowering.frames import Context, Frame
+from wardplan.compiler.lowering.nouns import plurals
+from wardplan.compiler.lowering.values import Items
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import suggest
+
+_BUILT_IN_SETTINGS = ("paid", "start", "end", "dated_by_end")
+
+
+def loop_variables(loop: syntax.Loop, users: Iterable[syntax.Node | None], inner: Frame) -> None:
+    """Warn of a variable that neither the loop's own filter nor any of `users` mentions."""
+    tested = set(_variables([loop.condition]))
+    used = {*tested, *_variables(users), *_variables(each.collection for each in loop.binders)}
+    for binder in loop.binders:
+        name = binder.name.text
+        value = inner.variable(name)
+        table = value.table if isinstance(value, Items) else inner.ward.timeline.days
+        if name not in used and not tested & {table.noun, *attribute_names(inner.ward, table)}:
+            is_time = table.current is not None
+            example = f", as in `{'on' if name == 'day' else 'in'} {name}`" if is_time else ""
+            headline = f"`{name}` is never used, so each time round the loop is the same"
+            inner.context.warn(headline, binder.name.span, f"use it{example}, or remove it")
+
+
+def declarations(context: Context) -> None:
+    """Warn of the main file's defines and parameters, and of any shift's settings."""
+    program = context.program
+    for definition in program.unused():
+        headline = f"`{definition.name}` is never used"
+        context.warn(headline, definition.span, "use it in a rule, or remove it")
+    words = {each.text for each in program.nodes() if isinstance(each, syntax.Name)}
+    for shift, _ in program.declared(syntax.Shift):
+        for name in (setting.name for setting in shift.settings):
+            if name.text not in words and name.text not in _BUILT_IN_SETTINGS:
+                remedy = suggest(name.text, [*_BUILT_IN_SETTINGS, *sorted(words)])
+                remedy = remedy or "for the hours that count, did you mean `paid`?"
+                context.warn(f"no rule uses the setting `{name.text}`", name.span, remedy)
+
+
+def _variables(nodes: Iterable[syntax.Node | None]) -> Iterator[str]:
+    """Give the words that could be variables: not units, and not columns after a dot."""
+    inside = [each for node in nodes if node is not None for each in node.walk()]
+    others = {id(each.unit) for each in inside if isinstance(each, syntax.Work | syntax.Window)}
+    others |= {id(each.name) for each in inside if isinstance(each, syntax.Attribute)}
+    for each in inside:
+        if isinstance(each, syntax.Name) and not each.quoted and id(each) not in others:
+            yield from plurals(each.text)
