@@ -142,10 +142,12 @@ class Descent:
     def _take(
         self, level: _Level, encoder: Encoder, total: Sum, answer: solver.Answer, keep: bool
     ) -> None:
-        if answer.bound is not None and level.least is not None:
-            level.least = max(level.least, answer.bound + total.constant)
         if answer.solution is not None:
             self._offer(self._prepared.scored(encoder.cells.roster(answer.solution)), keep)
+        # This run's rosters all keep to what it holds, so its bound stands whichever was adopted.
+        if answer.bound is not None:
+            least = total.low if level.least is None else level.least
+            level.least = max(least, answer.bound + total.constant)
         self._tell()
 
     def _offer(self, roster: Scored, keep: bool = True) -> None:
@@ -156,13 +158,20 @@ class Descent:
             self._tell()
 
     def _adopt(self, roster: Scored) -> None:
-        """Keep a better roster. Proofs below a level that it improves no longer show it best."""
-        former, self._best, improved = self._best, roster, False
+        """Keep a better roster.
+
+        Proofs below a level that it changes no longer show it best. Bounds below a level that it
+        raises are void, as they were found with that level held tighter.
+        """
+        former, self._best = self._best, roster
+        changed = raised = False
         if former:
             for level in self._levels:
-                level.finished &= not improved
-                total = level.objective.total
-                improved |= total(roster.evaluator) < total(former.evaluator)
+                level.finished &= not changed
+                level.least = None if raised else level.least
+                before, after = (level.objective.total(each.evaluator) for each in (former, roster))
+                changed |= after != before
+                raised |= after > before
 
     def _tell(self) -> None:
         news = Progress(self._shown.costs if self._shown else None, self._bounds()[0])

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from support.models import brute_force, charged, grid, hard, linear, soft
-from wardplan.backends.cpsat import solve
+from wardplan.backends.cpsat import solve, solver
 from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Sets, full
 from wardplan.compiler.evaluator import evaluate
-from wardplan.compiler.model import Bound, Count, Model, Run
+from wardplan.compiler.model import Bound, Count, Model, Pattern, Run
 
 
 def each_cell(rows, days):
@@ -116,6 +116,30 @@ def test_a_higher_level_is_never_traded_for_a_lower():
     model = Model(grid(1, 1, 2), (charged(worked, [-1], 2), charged(worked, [10**12], 1)))
     outcome = solve(model, Search())
     assert (outcome.status, outcome.bounds) == (Status.OPTIMAL, (-1, 10**12))
+
+
+def test_a_bound_found_with_a_higher_level_held_tighter_is_not_trusted(monkeypatch):
+    # Day 1 lowers the top level and raises the second. Only with it can day 2 lower the third.
+    worked = each_cell(1, 2)
+    only_after = Pattern(
+        full(1, 0),
+        tuple(Sets.singles(full(1, option), 2) for option in (0, 1)),
+        Sets.singles(full(1, 1), 2),
+        full(1, 1),
+    )
+    levels = charged(worked, [-1, 0], 3), charged(worked, [1, 0], 2), charged(worked, [0, -1], 1)
+    model, real, calls = Model(grid(1, 2, 2), (hard(only_after), *levels)), solver.run, []
+
+    def slow_at_first(program, *others):
+        calls.append(program)
+        if len(calls) == 1:
+            return solver.Answer()
+        return real(program, *others)
+
+    monkeypatch.setattr(solver, "run", slow_at_first)
+    outcome = solve(model, Search(workers=1, start=np.zeros((1, 2), np.int64)))
+    assert evaluate(model, outcome.cells).levels == brute_force(model) == (-1, 1, -1)
+    assert (outcome.status, outcome.bounds) == (Status.OPTIMAL, (-1, 1, -1))
 
 
 def test_rounded_weights_are_owned_up_to_and_prove_nothing():
