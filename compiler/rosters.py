@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, s
 
 _NAMES_LISTED = 8
 _OFF_WORDS = dict.fromkeys(("off", "Off", "OFF", "-"), OFF)
+_CLOSING_LINES = ("-" * 10, "=" * 10)
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class _Reader:
     """Matches a sheet's columns, rows and cells to a grid's, and gathers the mistakes."""
 
     def __init__(self, sheet: Sheet, grid: Grid) -> None:
-        self.sheet = sheet
+        self.sheet = _without_closing_lines(sheet, grid)
         self.warnings: list[Diagnostic] = []
         self._grid = grid
         self._mistakes: list[Diagnostic] = []
@@ -262,6 +263,14 @@ class _Reader:
             self.sheet.span(at, column),
             suggest(cells[column], names, choices),
         )
+
+
+def _without_closing_lines(sheet: Sheet, grid: Grid) -> Sheet:
+    """Drop the lines that MiniZinc prints after a solution."""
+    closing, end = set(_CLOSING_LINES).difference(grid.rows), len(sheet.rows)
+    while end and sheet.rows[end - 1][0] in closing and not any(sheet.rows[end - 1][1:]):
+        end -= 1
+    return replace(sheet, rows=sheet.rows[:end], lines=sheet.lines[:end])
 
 
 def _listed(items: Sequence[int], name: Callable[[int], str]) -> str:

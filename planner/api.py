@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from wardplan import scoring, search
 from wardplan.backends import interface
@@ -13,6 +12,7 @@ from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.model import Model
 from wardplan.compiler.pipeline import compile_file
 from wardplan.dsl.diagnostics import error
+from wardplan.files import rule_file
 from wardplan.options import SolveOptions
 from wardplan.results import Progress, Report, Solution
 from wardplan.roster import PathLike, Roster, RosterLike, cells_of
@@ -26,7 +26,7 @@ def load(path: PathLike, *, parameters: Mapping[str, object] | None = None) -> M
     `"48h"` and a `datetime.date` all serve.
     """
     texts = {name: str(value) for name, value in (parameters or {}).items()}
-    return compile_file(Path(path), texts)
+    return compile_file(rule_file(path), texts)
 
 
 def solve(
@@ -106,7 +106,7 @@ def check(
         cost=score.cost,
         levels=scoring.levels(model, score),
         rules=scoring.rule_results(score),
-        breaches=scoring.breaches(model.grid, score, breaches_per_rule),
+        breaches=scoring.breaches(model.grid, score, breaches_per_rule, cells),
         measures=scoring.measurements(model, cells),
         warnings=model.warnings,
     )

@@ -1,4 +1,4 @@
-"""Writing files, so that a run that fails never damages one."""
+"""Paths that are given to us, and writing files so that a run that fails never damages one."""
 
 from __future__ import annotations
 
@@ -106,3 +106,19 @@ def _writing(path: Path) -> Iterator[None]:
 
 def _refusal(path: Path, reason: str, remedy: str) -> InputError:
     return error(f"`{path}` cannot be written: {reason}", help=remedy)
+
+
+def rule_file(path: object) -> Path:
+    """Take the path of a rule file, and refuse what is plainly something else."""
+    if not isinstance(path, str | os.PathLike):
+        raise error(
+            f"a rule file cannot be a `{type(path).__name__}`",
+            help="give the rule file's path first, or the model that `load` made of it",
+        )
+    file = Path(path)
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise error(
+            f"`{file}` is a table or a roster, not a rule file",
+            help=f"give the rule file first, as in `wardplan check ward.rules {file}`",
+        )
+    return file

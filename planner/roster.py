@@ -68,8 +68,14 @@ def check_roster_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 def cells_of(roster: RosterLike, grid: Grid) -> Cells:
     """Match a roster to a grid by its names, so that one made for another model is read rightly."""
-    if not isinstance(roster, Mapping):
+    if isinstance(roster, str | os.PathLike):
         return read_roster(Path(roster), grid)
+    if not isinstance(roster, Mapping) or not all(isinstance(r, Iterable) for r in roster.values()):
+        raise error(
+            "there is no roster" if roster is None else "this is not a roster",
+            help="give a file's path, or each id with a list of its options; "
+            "a solution's `roster` is None where none was found",
+        )
     days = roster.days if isinstance(roster, Roster) else range(1, grid.period.days + 1)
     rows = [[plain(str(text)).strip() for text in (name, *row)] for name, row in roster.items()]
     for name, *options in rows:

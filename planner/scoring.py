@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wardplan import wording
-from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score
-from wardplan.compiler.model import Cells, Grid, Model, Origin, Rule, Side
+from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score, boxed_cells
+from wardplan.compiler.lowering.rules import NO_OVERLAP
+from wardplan.compiler.model import Bound, Cells, Count, Grid, Model, Origin, Rule, Side
 from wardplan.dsl.diagnostics import Span
 from wardplan.results import Breach, Level, Measurement, RuleResult, Subject
 
@@ -52,10 +53,15 @@ def levels(
     )
 
 
-def breaches(grid: Grid, score: Score, most: int | None) -> tuple[Breach, ...]:
-    """Describe up to `most` breaches of each rule: hard rules first, then by row and day."""
+def breaches(
+    grid: Grid, score: Score, most: int | None, cells: Cells | None = None
+) -> tuple[Breach, ...]:
+    """Describe up to `most` breaches of each rule: hard rules first, then by row and day.
+
+    With the roster's `cells`, a ban on several days names those on which it is broken.
+    """
     return tuple(
-        _breach(grid, each.rule, finding, at)
+        _breach(grid, each.rule, finding, at, cells)
         for each in sorted(score.rules, key=lambda each: not each.rule.hard)
         for finding, at in _in_order(each, most)
     )
@@ -95,7 +101,7 @@ def _in_order(score: RuleScore, most: int | None) -> list[tuple[Finding, int]]:
     return [(score.findings[number], at) for at, number in chosen.T.tolist()]
 
 
-def _breach(grid: Grid, rule: Rule, finding: Finding, at: int) -> Breach:
+def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | None) -> Breach:
     origin = finding.constraint.origin
     entry, size, first, last = (int(column[at]) for column in finding.breaches)
     if first > last:
@@ -105,8 +111,12 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int) -> Breach:
     cost = finding.costs[at]
     text = f'"{rule.name}" ' + ("is broken" if rule.hard else f"costs {wording.number(cost)}")
     text += f" for {place.words}" if place.words else ""
-    if amount is not None:
+    if amount is not None and rule.name == NO_OVERLAP:
+        text += f": the shifts overlap by {wording.amount(amount, origin.unit)}"
+    elif amount is not None:
         text += f": {wording.amount(amount, origin.unit)} {finding.side.value}"
+    if cells is not None and first < last and (days := _banned_days(finding, entry, cells)):
+        text += f", on {wording.listed([grid.period.name(day) for day in days])}"
     return Breach(
         **dict(place.subject),
         rule=rule.name,
@@ -118,6 +128,20 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int) -> Breach:
         text=text,
         spans=(origin.span, *place.rows),
     )
+
+
+def _banned_days(finding: Finding, entry: int, cells: Cells) -> list[int]:
+    """List the days that count against a limit of none at all."""
+    claim, days = finding.constraint.claim, set()
+    if not isinstance(claim, Bound) or finding.side is Side.SHORT or claim.high[entry] != 0:
+        return []
+    for terms in claim.value.terms:
+        _, own = terms.of(np.array([entry]))
+        if not isinstance(count := terms.source, Count) or (terms.factor[own] < 0).any():
+            return []
+        box, row, day = boxed_cells(count, terms.entry[own])
+        days.update(day[count.weights[count.weighting[box], cells[row, day]] > 0].tolist())
+    return sorted(days)
 
 
 def _place(grid: Grid, origin: Origin, entry: int, first: int, last: int) -> _Place:

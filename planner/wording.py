@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from wardplan.compiler.model import Period
+
+_MOST_LISTED = 6
 
 
 def number(value: Fraction | int) -> str:
@@ -32,3 +35,11 @@ def days(period: Period, first: int, last: int) -> str:
     if first > last:
         return ""
     return period.name(first) + (f" to {period.name(last)}" if last > first else "")
+
+
+def listed(items: Sequence[str]) -> str:
+    """Write a list, cut short if it is long."""
+    shown = list(items[:_MOST_LISTED])
+    if len(items) > len(shown):
+        shown.append(f"{len(items) - len(shown)} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

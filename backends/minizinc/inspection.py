@@ -10,7 +10,7 @@ from wardplan.compiler.model import Cells, Costs, Model
 _HEADER = """\
 % A rostering model, written by Wardplan. This prints the best roster found in a minute:
 %
-%   minizinc --time-limit 60000 --soln-sep "" --search-complete-msg "" MODEL.mzn MODEL.dzn
+%   minizinc --time-limit 60000 MODEL.mzn MODEL.dzn
 %
 % A sentence of a rule has a case for each person, day or table row that it is about. Its data is
 % an array over its cases, or a single value where they all agree.

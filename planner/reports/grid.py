@@ -49,11 +49,17 @@ def roster_lines(roster: Roster, width: int) -> Iterator[Text]:
 
 
 def short_codes(names: Sequence[str]) -> list[str]:
-    """Give each name a different short code: itself, its initials, its start, or a number."""
-    codes = {name: name for name in names if _fits(name) and name != _OFF_CODE}
+    """Give each name a different short code: its initials, its start, or a number.
+
+    Where all the names are short, each is its own code.
+    """
+    if all(_fits(name) and name != _OFF_CODE for name in names):
+        return list(names)
+    codes: dict[str, str] = {}
     for shorten in (_initials, lambda name: name[:2], lambda name: name[:3]):
         wanted = {name: shorten(name) for name in names if name not in codes}
-        takers = Counter([*wanted.values(), *names, *codes.values(), _OFF_CODE])
+        others = [name for name in names if wanted.get(name) != name]
+        takers = Counter([*wanted.values(), *others, *codes.values(), _OFF_CODE])
         codes |= {name: code for name, code in wanted.items() if takers[code] == 1 and _fits(code)}
     taken = {*names, *codes.values()}
     for name in names:
@@ -113,11 +119,13 @@ class _Layout:
             yield self._line(self._grid.rows[row], cells)
 
     def legend(self) -> Iterator[Text]:
-        """Yield lines that say what each code stands for."""
+        """Yield lines that say what each code stands for, unless that is itself."""
         line = Text()
         for option, code in self._codes.items():
             name = printable(self._grid.options[option].name) or "off"
-            entry = Text.assemble((code, self._styles[option]), "" if name == code else f" {name}")
+            if name == code:
+                continue
+            entry = Text.assemble((code, self._styles[option]), f" {name}")
             if line and line.cell_len + 3 + entry.cell_len > self._width:
                 yield line
                 line = Text()

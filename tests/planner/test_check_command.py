@@ -107,3 +107,38 @@ def test_a_planners_text_cannot_steer_the_terminal(run):
         ran = run(command)
         assert "[red]Cleo\ufffd[2J" in ran.out
         assert "\x1b" not in ran.out + ran.err
+
+
+def test_a_ban_on_several_days_names_those_worked(run, add_rules):
+    add_rules('hard "Course"\n    Ben never works from 2027-01-04 to 2027-01-06')
+    assert (
+        ": 2 days over, on Mon 2027-01-04 and Wed 2027-01-06\n"
+        in run("check main.rules best.csv").out
+    )
+
+
+def test_an_overlap_is_called_an_overlap(run, add_rules):
+    add_rules("shift Night 23:00-08:30")
+    Path("late.csv").write_text("nurse,1,2,3\nAna,,Night,Day\nBen,,,\n")
+    assert "2027-01-06: the shifts overlap by 0h30\n" in run("check main.rules late.csv").out
+
+
+def test_swapped_files_get_one_error_that_gives_the_order(run):
+    ran = run("check best.csv main.rules")
+    assert (ran.status, ran.err.count("error:")) == (2, 1)
+    assert "give the rule file first" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("rules", "roster"),
+    [("main.rules", None), ("main.rules", [1]), ("main.rules", {"Ana": None}), (None, "best.csv")],
+)
+def test_what_is_no_roster_or_no_rule_file_is_an_input_error(ward, rules, roster):
+    with pytest.raises(wardplan.InputError, match="help: give"):
+        wardplan.check(rules, roster)
+
+
+@pytest.mark.parametrize("ending", ["----------\n", "----------\n==========\n"])
+def test_the_lines_that_minizinc_prints_after_a_roster_are_skipped(run, ending):
+    Path("printed.csv").write_text(Path("best.csv").read_text() + ending)
+    assert run("check main.rules printed.csv") == run("check main.rules best.csv")

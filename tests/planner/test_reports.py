@@ -52,3 +52,15 @@ def test_of_a_huge_roster_only_a_corner_is_shown_and_it_says_so():
 )
 def test_amounts_are_exact_or_marked(value, unit, words):
     assert wording.amount(value, unit) == words
+
+
+@pytest.mark.parametrize(
+    ("names", "codes"),
+    [
+        ("Course Day Night", "C D N"),
+        ("Day Eve", "Day Eve"),
+        ("a1 a2 E Early Night", "a1 a2 E Ea N"),
+    ],
+)
+def test_names_are_all_shortened_or_none(names, codes):
+    assert short_codes(names.split()) == codes.split()

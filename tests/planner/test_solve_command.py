@@ -26,7 +26,7 @@ def test_it_shows_the_roster_the_costs_and_the_measures(run):
         "Ana  .   Day .\n"
         "Ben  Day .   Day\n"
         "\n"
-        "Day   . off\n"
+        ". off\n"
         "\n"
         "Rule        Kind  Breaches  Cost\n"
         "Cover       hard         0\n"
