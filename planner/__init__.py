@@ -1,7 +1,8 @@
 """Hospital rosters from rules that a ward manager can read.
 
-`load` a rule file, `solve` it, and `check` any roster against it. The names below are the whole
-public surface. Each is imported on first use, so that the command line starts at once.
+`load` a rule file, `solve` it, `check` a roster against it, and `explain` what cannot be done. The
+names below are the whole public surface. Each is imported on first use, so that the command line
+starts at once.
 """
 
 from importlib import import_module
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from wardplan.api import check as check
+    from wardplan.api import explain as explain
     from wardplan.api import load as load
     from wardplan.api import solve as solve
     from wardplan.backends.interface import Status as Status
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from wardplan.dsl.diagnostics import InputError as InputError
     from wardplan.options import SolveOptions as SolveOptions
     from wardplan.results import Breach as Breach
+    from wardplan.results import Explanation as Explanation
     from wardplan.results import Progress as Progress
     from wardplan.results import Report as Report
     from wardplan.results import Solution as Solution
@@ -27,6 +30,7 @@ _HOMES = {
     "BackendError": "search",
     "Breach": "results",
     "Diagnostic": "dsl.diagnostics",
+    "Explanation": "results",
     "InputError": "dsl.diagnostics",
     "Model": "compiler.model",
     "Progress": "results",
@@ -36,6 +40,7 @@ _HOMES = {
     "SolveOptions": "options",
     "Status": "backends.interface",
     "check": "api",
+    "explain": "api",
     "load": "api",
     "solve": "api",
 }

@@ -1,4 +1,4 @@
-"""Load a rule file, solve it, check a roster. The command line is built on these three."""
+"""Load a rule file, solve it, check a roster, explain. The command line is built on these."""
 
 from __future__ import annotations
 
@@ -14,9 +14,12 @@ from wardplan.compiler.pipeline import compile_file
 from wardplan.dsl.diagnostics import error
 from wardplan.files import rule_file
 from wardplan.options import SolveOptions
-from wardplan.results import Progress, Report, Solution
+from wardplan.results import Explanation, Progress, Report, Solution
 from wardplan.roster import PathLike, Roster, RosterLike, cells_of
 from wardplan.solvers import backend_called, true_name
+
+_MOST_BREACHES = 200
+_FINISHING_SHARE = 0.05
 
 
 def load(path: PathLike, *, parameters: Mapping[str, object] | None = None) -> Model:
@@ -25,8 +28,7 @@ def load(path: PathLike, *, parameters: Mapping[str, object] | None = None) -> M
     `parameters` replaces the file's own. A value's `str` is read in the rule language, so `5`,
     `"48h"` and a `datetime.date` all serve.
     """
-    texts = {name: str(value) for name, value in (parameters or {}).items()}
-    return compile_file(rule_file(path), texts)
+    return compile_file(rule_file(path), _texts(parameters))
 
 
 def solve(
@@ -39,6 +41,7 @@ def solve(
     workers: int | None = None,
     start: RosterLike | None = None,
     work_limit: float | None = None,
+    relax: bool = False,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     since: float | None = None,
@@ -48,7 +51,8 @@ def solve(
     `time_limit` is 60 seconds unless given, or none if only `work_limit` is. It counts from this
     call, or from the `time.monotonic` reading `since`. A legal `start` is never given back worse.
     `progress` is called on this thread. Setting `stop` ends the search with its best roster.
-    `solver` names one of the `minizinc` backend's solvers.
+    `solver` names one of the `minizinc` backend's solvers. With `relax`, where no legal roster is
+    found in half the time, the nearest one is given with the status "relaxed".
     """
     began = time.monotonic() if since is None else since
     options = SolveOptions.given(
@@ -70,17 +74,28 @@ def solve(
         report=_reporter(progress, began),
         stop=stop or threading.Event(),
     )
-    outcome, score = search.run(lambda: backend_called(options.backend), model, plan, began)
+    if relax:
+        from wardplan.explaining.relaxing import solve_or_relax
+
+        outcome, score = solve_or_relax(model, plan, _solver(options.backend))
+    else:
+        outcome, score = search.run(lambda: backend_called(options.backend), model, plan, began)
     cells = outcome.cells if score else None
+    broken = (
+        ()
+        if score is None or cells is None
+        else scoring.hard_breaches(model.grid, score, _MOST_BREACHES, cells)
+    )
     levels = scoring.levels(model, score, outcome.bounds)
     return Solution(
-        status=outcome.status,
+        status="relaxed" if broken else outcome.status,
         cost=score.cost if score else None,
         bound=levels[0].bound if len(levels) == 1 else None,
         backend=true_name(options.backend),
         stopped=stop is not None and stop.is_set(),
         levels=levels,
         rules=scoring.rule_results(score) if score else (),
+        breaches=broken,
         measures=() if cells is None else scoring.measurements(model, cells),
         notes=outcome.notes,
         warnings=model.warnings,
@@ -110,6 +125,55 @@ def check(
         measures=scoring.measurements(model, cells),
         warnings=model.warnings,
     )
+
+
+def explain(
+    model: Model | PathLike,
+    roster: RosterLike | None = None,
+    *,
+    why_not: str | None = None,
+    parameters: Mapping[str, object] | None = None,
+    backend: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    stop: threading.Event | None = None,
+    since: float | None = None,
+) -> Explanation:
+    """Find a minimal conflict among the hard rules and its remedies, or show that there is none.
+
+    `why_not` is a wish, written as a line of a rule. If no rule forbids it, the result says how
+    `roster` would have to change. A wish and `parameters` need the rule file, not its model.
+    """
+    from wardplan.explaining import conflicts, wishes
+
+    began = time.monotonic() if since is None else since
+    options = SolveOptions.given(backend=backend, time_limit=time_limit, workers=workers)
+    deadline = began + (1 - _FINISHING_SHARE) * options.seconds
+    plan = interface.Search(deadline, workers=options.workers, stop=stop or threading.Event())
+    if isinstance(model, Model) and (why_not is not None or parameters):
+        raise error("a model is already compiled", help="give the rule file's path in its place")
+    if why_not is not None:
+        model, wish = wishes.compile_with(rule_file(model), _texts(parameters), why_not)
+        cells = None if roster is None else cells_of(roster, model.grid)
+        found = wishes.why_not(model, wish, cells, plan, _solver(options.backend))
+    elif roster is not None:
+        remedy = "add a wish, as in `--why-not 'Ana is off on Monday'`; `check` lists its breaches"
+        raise error("a roster is explained only with a wish", help=remedy)
+    else:
+        model = model if isinstance(model, Model) else load(model, parameters=parameters)
+        found = conflicts.diagnose(model, plan, _solver(options.backend)).explanation
+    return found.model_copy(update={"warnings": model.warnings})
+
+
+def _texts(parameters: Mapping[str, object] | None) -> dict[str, str]:
+    return {name: str(value) for name, value in (parameters or {}).items()}
+
+
+def _solver(backend: str) -> Callable[[Model, interface.Search], search.Verdict]:
+    def run(model: Model, plan: interface.Search) -> search.Verdict:
+        return search.run(lambda: backend_called(backend), model, plan, time.monotonic())
+
+    return run
 
 
 def _reporter(

@@ -1,4 +1,4 @@
-"""What `solve` and `check` give back. As JSON, these are what `--json` prints."""
+"""What the commands give back. As JSON, these are what `--json` prints."""
 
 from __future__ import annotations
 
@@ -98,13 +98,14 @@ class Report(_Result):
 
 
 class Solution(_Result):
-    """How a search ended. It has a roster, always legal, when the status is optimal or feasible.
+    """How a search ended. It has a legal roster when the status is optimal or feasible.
 
+    A "relaxed" roster, given only on request, has the `breaches` of hard rules that are listed.
     With several priority levels, `cost` is their sum and `bound` is None. `stopped` is whether
     the search was asked to stop.
     """
 
-    status: Status
+    status: Status | Literal["relaxed"]
     cost: Number | None = None
     bound: Number | None = None
     backend: str
@@ -112,6 +113,7 @@ class Solution(_Result):
     stopped: bool = False
     levels: tuple[Level, ...] = ()
     rules: tuple[RuleResult, ...] = ()
+    breaches: tuple[Breach, ...] = ()
     measures: tuple[Measurement, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
@@ -125,3 +127,111 @@ class Progress(_Result):
     costs: tuple[Number, ...] | None = None
     bound: Number | None = None
     note: str = ""
+
+
+class ConflictMember(Subject):
+    """One sentence of a hard rule, for one person and date. `spans` end with its table rows."""
+
+    rule: str
+    source: str
+    text: str
+    spans: tuple[Span, ...]
+
+
+class Remedy(Subject):
+    """The least change to one member that ends a conflict. `amount` is None where it is waived.
+
+    `enough` is whether all the hard rules can then hold, or None if that was not settled.
+    """
+
+    rule: str
+    source: str
+    amount: Number | None
+    unit: str
+    enough: bool | None
+    text: str
+
+
+class CellChange(_Result):
+    """A cell that two rosters fill differently."""
+
+    who: str
+    day: str
+    before: str
+    after: str
+
+
+class OptionAgreement(_Result):
+    """How many cells hold an option in each of two rosters, and in both."""
+
+    option: str
+    before: int
+    after: int
+    both: int
+    f1: Number
+
+
+class RuleChange(_Result):
+    """A rule's breaches and cost, before and after."""
+
+    name: str
+    hard: bool
+    violations: tuple[int, int]
+    cost: tuple[Number, Number]
+
+
+class Changes(_Result):
+    """How a roster differs from an earlier one. `agreement` is the share of equal cells."""
+
+    cells: tuple[CellChange, ...]
+    agreement: Number
+    options: tuple[OptionAgreement, ...]
+    rules: tuple[RuleChange, ...]
+    cost: tuple[Number, Number]
+    legal: tuple[bool, bool]
+
+
+class Alternative(Changes):
+    """A legal roster that grants a wish. It is `proved` if none meets its aim better."""
+
+    aim: Literal["fewest changes", "lowest cost"]
+    proved: bool
+    roster: _Roster
+
+
+class Explanation(_Result):
+    """Whether the hard rules, and the wish if there is one, can all hold.
+
+    If not, `conflict` is proved impossible, and is `minimal` if a roster was found without each of
+    its members in turn. Of a huge conflict, only some of the `conflict_size` members are listed.
+    """
+
+    status: Status
+    conflict: tuple[ConflictMember, ...] = ()
+    conflict_size: int = 0
+    minimal: bool = False
+    remedies: tuple[Remedy, ...] = ()
+    wish: Literal["granted", "possible", "forbidden", "unknown"] | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+
+
+class Contrast(_Result):
+    """Whether one rule file allows a roster that the other forbids, with its `breaches` there.
+
+    It is `vacuous` if there is none only because the first is proved to allow no roster at all.
+    """
+
+    status: Literal["found", "none", "unknown"]
+    roster: _Roster | None = None
+    breaches: tuple[Breach, ...] = ()
+    vacuous: bool = False
+
+
+class RuleDifferences(_Result):
+    """What two rule files allow. `soft_rules` names those that are not built alike in both."""
+
+    status: Literal["same", "different", "unknown"]
+    only_first: Contrast
+    only_second: Contrast
+    soft_rules: tuple[str, ...]

@@ -16,7 +16,7 @@ from wardplan.dsl.diagnostics import Span
 from wardplan.results import Breach, Level, Measurement, RuleResult, Subject
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     """One entry of a family: as data, in words, and as the table rows that it came from."""
 
     subject: Subject
@@ -67,6 +67,12 @@ def breaches(
     )
 
 
+def hard_breaches(grid: Grid, score: Score, most: int | None, cells: Cells) -> tuple[Breach, ...]:
+    """Describe up to `most` breaches of each hard rule."""
+    hard = tuple(each for each in score.rules if each.rule.hard)
+    return breaches(grid, Score(hard, score.levels), most, cells)
+
+
 def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
     """Give every value of every measure."""
     evaluator = Evaluator(model.grid, cells)
@@ -74,12 +80,12 @@ def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
     for measure in model.measures:
         origin = measure.origin
         for entry, value in enumerate(evaluator.value(measure.value).tolist()):
-            place = _place(model.grid, origin, entry, origin.first[entry], origin.last[entry])
+            where = place(model.grid, origin, entry)
             found.append(
                 Measurement(
-                    **dict(place.subject),
+                    **dict(where.subject),
                     name=measure.name,
-                    label=place.words,
+                    label=where.words,
                     value=Fraction(value, origin.scale),
                     unit=origin.unit,
                 )
@@ -106,11 +112,11 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | No
     entry, size, first, last = (int(column[at]) for column in finding.breaches)
     if first > last:
         first, last = origin.first[entry], origin.last[entry]
-    place = _place(grid, origin, entry, first, last)
+    where = place(grid, origin, entry, (first, last))
     amount = None if origin.yes_no else Fraction(size, origin.scale)
     cost = finding.costs[at]
     text = f'"{rule.name}" ' + ("is broken" if rule.hard else f"costs {wording.number(cost)}")
-    text += f" for {place.words}" if place.words else ""
+    text += f" for {where.words}" if where.words else ""
     if amount is not None and rule.name == NO_OVERLAP:
         text += f": the shifts overlap by {wording.amount(amount, origin.unit)}"
     elif amount is not None:
@@ -118,7 +124,7 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | No
     if cells is not None and first < last and (days := _banned_days(finding, entry, cells)):
         text += f", on {wording.listed([grid.period.name(day) for day in days])}"
     return Breach(
-        **dict(place.subject),
+        **dict(where.subject),
         rule=rule.name,
         hard=rule.hard,
         side=None if amount is None else "short" if finding.side is Side.SHORT else "over",
@@ -126,7 +132,7 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | No
         unit="" if amount is None else origin.unit,
         cost=cost,
         text=text,
-        spans=(origin.span, *place.rows),
+        spans=(origin.span, *where.rows),
     )
 
 
@@ -144,8 +150,10 @@ def _banned_days(finding: Finding, entry: int, cells: Cells) -> list[int]:
     return sorted(days)
 
 
-def _place(grid: Grid, origin: Origin, entry: int, first: int, last: int) -> _Place:
-    period, first, last = grid.period, int(first), int(last)
+def place(grid: Grid, origin: Origin, entry: int, days: tuple[int, int] | None = None) -> Place:
+    """Say who and when an entry is about. `days` are a first and a last in place of its own."""
+    period = grid.period
+    first, last = map(int, days or (origin.first[entry], origin.last[entry]))
     who = grid.rows[origin.who[entry]] if origin.who[entry] >= 0 else None
     when = wording.days(period, first, last)
     dates = (period.heading(first), period.heading(last)) if when else (None, None)
@@ -159,4 +167,4 @@ def _place(grid: Grid, origin: Origin, entry: int, first: int, last: int) -> _Pl
             others.append(label)
     subject = Subject(who=who, first=dates[0], last=dates[1], bindings=labels)
     words = ", ".join(filter(None, [who, *others, when]))
-    return _Place(subject, words, tuple(dict.fromkeys(rows)))
+    return Place(subject, words, tuple(dict.fromkeys(rows)))

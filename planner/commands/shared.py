@@ -50,10 +50,8 @@ def declare_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def load_rules(arguments: argparse.Namespace) -> Loaded:
-    """Compile the rule file with its settings, and show its warnings."""
-    from wardplan.compiler.sheets import noting_paths
-
+def settings(arguments: argparse.Namespace) -> dict[str, str]:
+    """Give the parameters that `--set` changes."""
     parameters: dict[str, str] = {}
     for setting in arguments.set:
         name, _, value = (part.strip() for part in setting.partition("="))
@@ -64,7 +62,15 @@ def load_rules(arguments: argparse.Namespace) -> Loaded:
             )
         if parameters.setdefault(name, value) != value:
             raise error(f"`--set` gives `{name}` two values", help="keep one of them")
+    return parameters
+
+
+def load_rules(arguments: argparse.Namespace, path: Path | None = None) -> Loaded:
+    """Compile the rule file, or another, with the settings, and show its warnings."""
+    from wardplan.compiler.sheets import noting_paths
+
+    path = path or arguments.rules
     with noting_paths() as tables:
-        model = wardplan.load(arguments.rules, parameters=parameters)
+        model = wardplan.load(path, parameters=settings(arguments))
     terminal.warn(model.warnings)
-    return Loaded(model, {arguments.rules, *tables})
+    return Loaded(model, {path, *tables})

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import argparse
 import queue
+import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import wardplan
 from wardplan.commands import terminal
-from wardplan.commands.shared import Exit, Loaded, declare_json, declare_rules, load_rules
-from wardplan.dsl.diagnostics import Diagnostic, InputError
+from wardplan.commands.shared import Exit, declare_json, declare_rules, load_rules
+from wardplan.dsl.diagnostics import Diagnostic, InputError, printable
 from wardplan.solvers import BACKENDS
 
 if TYPE_CHECKING:
-    from wardplan.results import Solution
+    from wardplan.compiler.model import Model
+    from wardplan.results import Explanation, Solution
 
 # Starting Python takes much of a shorter limit, which should not hide a mistake in the files.
 _LEAST_READING_SECONDS = 2.0
 _MOST_READING_SHARE = 0.95
 _POLL_SECONDS = 0.02
+_MOST_EXPLAINING_SECONDS = 60.0
+_EXPLAINING_SHARE = 0.9
+
+_Result = TypeVar("_Result")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +43,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--work-limit", metavar="UNITS", help="stop after this much work, so that runs repeat")
     add("--seed", metavar="N", help="the seed of the search (default: 1)")
     add("--workers", metavar="N", help="how many threads search (default: one a core, up to 8)")
+    add("--relax", action="store_true", help="with no legal roster, give the nearest one")
     declare_json(parser)
 
 
@@ -49,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
     )
     reading = _MOST_READING_SHARE * max(options.seconds, _LEAST_READING_SECONDS)
-    loaded = _load_by(arguments.began + reading, arguments)
+    loaded = _by(arguments.began + reading, lambda: load_rules(arguments))
     if loaded is None:
         _deliver(_unread(options.backend, arguments.began), arguments)
         return Exit.OUT_OF_TIME
@@ -65,30 +73,55 @@ def run(arguments: argparse.Namespace) -> Exit:
                 model,
                 **options.model_dump(),
                 start=arguments.start,
+                relax=arguments.relax,
                 progress=progress,
                 stop=stop,
                 since=arguments.began,
             )
-        _deliver(solution, arguments)
+        explanation = None
+        if solution.status is wardplan.Status.INFEASIBLE:
+            left = arguments.began + options.seconds - time.monotonic()
+            explanation = _explain(
+                model, min(left, _MOST_EXPLAINING_SECONDS), options.workers, stop
+            )
+            seconds = round(time.monotonic() - arguments.began, 3)
+            solution = solution.model_copy(update={"seconds": seconds})
+        _deliver(solution, arguments, explanation)
     if solution.roster is not None:
-        return Exit.FINE
+        return Exit.BROKEN if solution.breaches else Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
 
 
-def _load_by(deadline: float, arguments: argparse.Namespace) -> Loaded | None:
-    """Read the files on another thread, and give None if the deadline comes first."""
-    results: queue.SimpleQueue[Loaded | Exception] = queue.SimpleQueue()
+def _explain(
+    model: Model, seconds: float, workers: int, stop: threading.Event
+) -> Explanation | None:
+    """Give the conflict, if one is found in time."""
+    if seconds <= 0:
+        return None
+    limit = _EXPLAINING_SHARE * seconds
+    found = _by(
+        time.monotonic() + seconds,
+        lambda: wardplan.explain(
+            model, backend="cpsat", time_limit=limit, workers=workers, stop=stop
+        ),
+    )
+    return found if found and found.conflict else None
+
+
+def _by(deadline: float, task: Callable[[], _Result]) -> _Result | None:
+    """Do a task on another thread, and give None if the deadline comes first."""
+    results: queue.SimpleQueue[_Result | Exception] = queue.SimpleQueue()
 
     def work() -> None:
         try:
-            results.put(load_rules(arguments))
+            results.put(task())
         except Exception as failure:
             results.put(failure)
 
-    reader = threading.Thread(target=work, name="wardplan-load", daemon=True)
-    reader.start()
-    while reader.is_alive() and time.monotonic() < deadline:
-        reader.join(_POLL_SECONDS)
+    worker = threading.Thread(target=work, name="wardplan-task", daemon=True)
+    worker.start()
+    while worker.is_alive() and time.monotonic() < deadline:
+        worker.join(_POLL_SECONDS)
     result = None if results.empty() else results.get()
     if isinstance(result, Exception):
         raise result
@@ -103,7 +136,9 @@ def _unread(backend: str, began: float) -> Solution:
     )
 
 
-def _deliver(solution: Solution, arguments: argparse.Namespace) -> None:
+def _deliver(
+    solution: Solution, arguments: argparse.Namespace, explanation: Explanation | None = None
+) -> None:
     saved = None
     if solution.roster is not None and arguments.output:
         try:
@@ -113,10 +148,18 @@ def _deliver(solution: Solution, arguments: argparse.Namespace) -> None:
                 _show(solution)  # The search's result should not be lost with the file.
             raise
         saved = arguments.output
-    if solution.roster is None:
+    if explanation:
+        from wardplan.reports.explanations import conflict_lines
+
+        lines = conflict_lines(explanation, "the hard rules are impossible")
+        terminal.write(sys.stderr, "".join(f"{printable(line)}\n" for line in lines))
+    elif solution.roster is None:
         terminal.warn([_no_roster(solution, arguments)])
     if arguments.json:
-        terminal.say_json(solution.model_dump(mode="json"))
+        found = explanation or wardplan.Explanation(status=wardplan.Status.UNKNOWN)
+        keys = {"conflict", "conflict_size", "minimal", "remedies"}
+        why = found.model_dump(mode="json", include=keys)
+        terminal.say_json(solution.model_dump(mode="json") | why)
         return
     _show(solution)
     if saved:
@@ -129,6 +172,7 @@ def _show(solution: Solution) -> None:
 
     if solution.roster is not None:
         terminal.show([*roster_lines(solution.roster, terminal.width()), ""])
+        terminal.list_diagnostics(breach.diagnostic for breach in solution.breaches)
         for table in result_tables(solution):
             terminal.show([table, ""])
         terminal.say(_verdict(solution))
@@ -141,6 +185,10 @@ def _verdict(solution: Solution) -> str:
 
     cost = " / ".join(number(level.cost or 0) for level in solution.levels)
     effort = f"({solution.backend}, {solution.seconds:.1f} s)"
+    if solution.breaches:
+        broken = sum(rule.violations for rule in solution.rules if rule.hard)
+        breaches = "1 breach of a hard rule" if broken == 1 else f"{broken} breaches of hard rules"
+        return f"Relaxed: this roster is NOT legal, with {breaches}; it costs {cost} {effort}."
     if solution.status is wardplan.Status.OPTIMAL:
         return f"Optimal: every hard rule holds, and no roster costs less than {cost} {effort}."
     bounds = ["?" if level.bound is None else number(level.bound) for level in solution.levels]
@@ -155,13 +203,14 @@ def _no_roster(solution: Solution, arguments: argparse.Namespace) -> Diagnostic:
     if solution.status is wardplan.Status.INFEASIBLE:
         return Diagnostic(
             "the hard rules are impossible: no roster keeps them all",
-            help="make the likeliest ones soft and solve again, to see which of them must give",
+            help="`wardplan explain` names the conflict, and `--relax` gives the nearest roster",
         )
     if solution.stopped:
         return Diagnostic("stopped before finding a legal roster", help="let it search for longer")
     by_work = arguments.work_limit and not arguments.time_limit
     remedy = f"raise `--{'work' if by_work else 'time'}-limit`"
+    remedy += "" if arguments.start else ", or give a start with `--from`"
     return Diagnostic(
         "ran out of time before finding a legal roster; one may still exist",
-        help=remedy if arguments.start else f"{remedy}, or give a start with `--from`",
+        help=f"{remedy}; `wardplan explain` looks for a conflict",
     )

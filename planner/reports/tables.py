@@ -30,37 +30,38 @@ def result_tables(result: Report | Solution, *, everything: bool = False) -> Ite
 
 def _costs(result: Report | Solution) -> Table:
     ranked = len(result.levels) > 1
-    table = _table(["Rule", "Kind"], ["Breaches", "Cost"])
+    table = new_table(["Rule", "Kind"], ["Breaches", "Cost"])
     for rule in sorted(result.rules, key=lambda rule: (not rule.hard, -(rule.priority or 0))):
         kind = "hard" if rule.hard else f"priority {rule.priority}" if ranked else "soft"
         cost = "" if rule.hard else wording.number(rule.cost)
         style = "bold red" if rule.hard and rule.violations else ""
-        _add(table, [rule.name, kind, str(rule.violations), cost], style)
+        add_row(table, [rule.name, kind, str(rule.violations), cost], style)
     for level in result.levels:
         kind = f"priority {level.priority}" if ranked else ""
-        _add(table, ["Total", kind, "", wording.number(level.cost or 0)], "bold")
+        add_row(table, ["Total", kind, "", wording.number(level.cost or 0)], "bold")
     return table
 
 
 def _single_values(measures: Sequence[Sequence[Measurement]]) -> Table:
-    table = _table(["Measure"], ["Value"])
+    table = new_table(["Measure"], ["Value"])
     for (only,) in measures:
-        _add(table, [only.name, wording.amount(only.value, only.unit)])
+        add_row(table, [only.name, wording.amount(only.value, only.unit)])
     return table
 
 
 def _values(measures: Sequence[Sequence[Measurement]], everything: bool) -> Table:
-    table = _table([""], [values[0].name for values in measures])
+    table = new_table([""], [values[0].name for values in measures])
     rows = list(zip(*measures, strict=True))
     shown = rows if everything else rows[:_MOST_MEASURED]
     for row in shown:
-        _add(table, [row[0].label, *(wording.amount(each.value, each.unit) for each in row)])
+        add_row(table, [row[0].label, *(wording.amount(each.value, each.unit) for each in row)])
     if len(shown) < len(rows):
-        _add(table, [f"... and {len(rows) - len(shown)} more"], "dim")
+        add_row(table, [f"... and {len(rows) - len(shown)} more"], "dim")
     return table
 
 
-def _table(words: Sequence[str], numbers: Sequence[str]) -> Table:
+def new_table(words: Sequence[str], numbers: Sequence[str]) -> Table:
+    """Start a table with columns of words, and then columns of numbers."""
     table = Table(box=None, pad_edge=False, header_style="bold")
     for heading in words:
         table.add_column(Text(printable(heading)), overflow="fold")
@@ -69,5 +70,6 @@ def _table(words: Sequence[str], numbers: Sequence[str]) -> Table:
     return table
 
 
-def _add(table: Table, cells: Sequence[str], style: str = "") -> None:
+def add_row(table: Table, cells: Sequence[str], style: str = "") -> None:
+    """Add a row of plain text."""
     table.add_row(*(Text(printable(cell)) for cell in cells), style=style)

@@ -1,0 +1,52 @@
+"""How one roster differs from another."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from wardplan.compiler.evaluator import evaluate
+from wardplan.compiler.model import Cells, Model
+from wardplan.results import CellChange, Changes, OptionAgreement, RuleChange
+
+
+def compared(model: Model, before: Cells, after: Cells) -> Changes:
+    """Give the changed cells, how closely the rosters agree, and each rule's change in cost."""
+    grid, names = model.grid, [option.name for option in model.grid.options]
+    cells = tuple(
+        CellChange(
+            who=grid.rows[row],
+            day=grid.period.heading(day),
+            before=names[before[row, day]],
+            after=names[after[row, day]],
+        )
+        for row, day in np.argwhere(before != after).tolist()
+    )
+    counts = (
+        np.bincount(taken.ravel(), minlength=len(names)).tolist()
+        for taken in (before, after, before[before == after])
+    )
+    options = tuple(
+        OptionAgreement(option=name, before=a, after=b, both=both, f1=Fraction(2 * both, a + b))
+        for name, a, b, both in zip(names, *counts, strict=True)
+        if a + b
+    )
+    old, new = evaluate(model, before), evaluate(model, after)
+    rules = tuple(
+        RuleChange(
+            name=a.rule.name,
+            hard=a.rule.hard,
+            violations=(a.violations, b.violations),
+            cost=(a.cost, b.cost),
+        )
+        for a, b in zip(old.rules, new.rules, strict=True)
+    )
+    return Changes(
+        cells=cells,
+        agreement=1 - Fraction(len(cells), max(before.size, 1)),
+        options=options,
+        rules=rules,
+        cost=(old.cost, new.cost),
+        legal=(old.legal, new.legal),
+    )

@@ -1,0 +1,53 @@
+"""Asking the solver whether any roster keeps some claims."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from wardplan.backends.interface import Search, Status
+from wardplan.compiler.arrays import full
+from wardplan.compiler.model import Cells, Claim, Constraint, Grid, Model, Origin, Rule
+from wardplan.dsl.diagnostics import Span
+from wardplan.explaining.reach import worth_trying
+
+NOWHERE = Span("")
+
+
+class Answer(NamedTuple):
+    """A roster that keeps the claims, a proof that there is none, or neither."""
+
+    cells: Cells | None = None
+    impossible: bool = False
+
+    @property
+    def settled(self) -> bool:
+        """Whether the question was answered."""
+        return self.impossible or self.cells is not None
+
+
+def ask(grid: Grid, claims: Sequence[Claim], search: Search, work: float | None = None) -> Answer:
+    """Solve, encoding only what the claims look at. With a limit on `work` the answer repeats."""
+    from wardplan.backends.cpsat import solve_within
+
+    if not search.remaining():
+        return Answer()
+    constraints = tuple(Constraint(claim, None, no_origin(len(claim))) for claim in claims)
+    model = Model(grid, (Rule("", NOWHERE, True, 1, constraints),))
+    workers = search.workers if work is None else 1
+    search = Search(search.deadline, search.seed, workers, work_limit=work, stop=search.stop)
+    outcome = solve_within(model, search, worth_trying(grid, claims))
+    return Answer(outcome.cells, outcome.status is Status.INFEASIBLE)
+
+
+def share(search: Search, part: float) -> Search:
+    """Give a search that may use only a part of the time that is left."""
+    if (left := search.remaining()) == float("inf"):
+        return search
+    return dataclasses.replace(search, deadline=search.deadline - (1 - part) * left)
+
+
+def no_origin(size: int) -> Origin:
+    """Give the origin of a family that no planner wrote."""
+    return Origin(NOWHERE, (), full(size, -1), full(size, 0), full(size, -1))

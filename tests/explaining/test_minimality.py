@@ -1,0 +1,125 @@
+"""Conflicts and remedies on generated wards, against brute force through the evaluator."""
+
+import math
+
+import numpy as np
+import pytest
+
+from support.models import random_model, rosters
+from support.rule_files import random_case
+from wardplan.backends.interface import Search
+from wardplan.compiler.evaluator import Evaluator
+from wardplan.compiler.model import Binding, Bound, Constraint, Count, Model, Origin, Rule, Side
+from wardplan.dsl.diagnostics import Span
+from wardplan.explaining.members import Members
+from wardplan.explaining.prover import ask
+from wardplan.explaining.remedies import easings
+from wardplan.explaining.shrinking import Shrinker
+
+MOST_ROSTERS = 300
+
+
+def hardened(model):
+    """Every claim as a hard rule, so that most wards are impossible."""
+    rules = []
+    for number, rule in enumerate(model.rules):
+        constraints = []
+        for each in rule.constraints:
+            origin = each.origin
+            if origin.span.file == "random.rules":
+                size = len(each.claim)
+                binding = Binding("entry", tuple(map(str, range(size))), np.arange(size))
+                span = Span("random.rules", number, len(constraints))
+                origin = Origin(span, (binding,), origin.who, origin.first, origin.last)
+            constraints.append(Constraint(each.claim, None, origin))
+        rules.append(Rule(rule.name, rule.span, True, 1, tuple(constraints)))
+    return Model(model.grid, tuple(rules))
+
+
+def breaks(members, evaluator, member, first, last):
+    """Judge a member on its dates by the model's own claims, and not by copies of them."""
+    for family, entries in members.pieces(member):
+        claim = family.constraint.claim
+        for found in evaluator.breaches(claim).values():
+            for entry, _, start, end in zip(
+                *found.where(np.isin(found.entry, entries)), strict=True
+            ):
+                if (first, last) == (members.first[member], members.last[member]):
+                    return True
+                if isinstance(claim, Bound):
+                    days = banned_days(claim, entry, evaluator._cells)
+                    if any(first <= day <= last for day in days):
+                        return True
+                elif hasattr(claim, "steps"):
+                    if first <= start and end <= last:
+                        return True
+                elif (
+                    end - start + 1 < claim.low[entry]
+                    and found is evaluator.breaches(claim)[Side.SHORT]
+                ):
+                    if first < start and end < last:
+                        return True
+                elif (
+                    min(end, last) >= 0 and min(end, last) - max(start, first) >= claim.high[entry]
+                ):
+                    return True
+    return False
+
+
+def banned_days(claim, entry, cells):
+    for terms in claim.value.terms:
+        count = terms.source
+        for box in terms.entry[(terms.owner == entry) & (terms.factor > 0)]:
+            assert isinstance(count, Count)
+            weights = count.weights[count.weighting[box]]
+            yield from (
+                day for day in count.days[box] if weights[cells[count.rows[box], day]].any()
+            )
+
+
+def check(model):
+    """Give whether the ward was impossible."""
+    members, search = Members(hardened(model)), Search(workers=1)
+    judges = [Evaluator(model.grid, cells) for cells in rosters(model)]
+
+    def possible(claims):
+        return any(
+            not any(len(side.entry) for claim in claims for side in judge.breaches(claim).values())
+            for judge in judges
+        )
+
+    impossible = ask(model.grid, members.claims(members.whole), search).impossible
+    assert impossible != possible([each.constraint.claim for each in members.families])
+    if impossible:
+        shrinker = Shrinker(members, members.whole, search)
+        shrinker.shrink()
+        conflict = list(zip(*shrinker.part, strict=True))
+        broken = np.array(
+            [[breaks(members, judge, *each) for each in conflict] for judge in judges]
+        )
+        assert shrinker.minimal
+        assert broken.any(axis=1).all()
+        assert broken[broken.sum(axis=1) == 1].any(axis=0).all()
+        for easing in easings(members, shrinker.part, search):
+            assert possible(members.claims(shrinker.part, easing))
+            family, _ = members.pieces(easing.member)[0]
+            if isinstance(family.constraint.claim, Bound) and not family.constraint.origin.yes_no:
+                less = easing._replace(amount=easing.amount - 1)
+                assert not possible(members.claims(shrinker.part, less))
+    return impossible
+
+
+@pytest.mark.parametrize(
+    ("make", "count"),
+    [(random_model, 100), (lambda seed: random_case(seed).model, 130)],
+    ids=["models", "rule files"],
+)
+def test_a_conflict_is_impossible_and_possible_without_any_one_member(make, count):
+    impossible = 0
+    for seed in range(count):
+        model = make(seed)
+        rows, days, options = model.grid.shape
+        if math.pow(options, rows * days) <= MOST_ROSTERS:
+            print("seed", seed)
+            impossible += check(model)
+    assert impossible >= 10
