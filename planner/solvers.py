@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from wardplan.backends.interface import Backend
 
 BACKENDS = {
-    "auto": "wardplan.backends.cpsat",
+    "auto": "wardplan.backends.auto",
     "cpsat": "wardplan.backends.cpsat",
     "minizinc": "wardplan.backends.minizinc",
+    "repair": "wardplan.backends.repair",
 }
 
 

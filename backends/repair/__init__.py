@@ -1,1 +1,34 @@
-"""x"""
+"""The repair backend: rows are rebuilt one at a time, under prices on what ties them together."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from wardplan.backends.budget import Budget
+from wardplan.backends.domains import domains
+from wardplan.backends.incumbent import Incumbent
+from wardplan.backends.interface import Outcome, Search
+from wardplan.backends.repair.search import OutOfTimeError, Repair
+from wardplan.backends.repair.warming import compiling_excused
+from wardplan.compiler.model import Model
+
+__all__ = ["improve", "solve"]
+
+
+def solve(model: Model, search: Search) -> Outcome:
+    """Look for the cheapest legal roster."""
+    budget, best = Budget(search), Incumbent(model, search)
+    improve(model, budget, best, budget.left())
+    return best.outcome()
+
+
+def improve(
+    model: Model, budget: Budget, best: Incumbent, seconds: float, patience: float = math.inf
+) -> None:
+    """Spend some of a budget on bettering a roster, or at most `patience` on finding one."""
+    kept = budget.left() - seconds
+    pool = ThreadPoolExecutor(budget.search.workers, "wardplan-repair")
+    with pool, compiling_excused(budget), suppress(OutOfTimeError):
+        Repair(model, domains(model), budget, best, pool).run(budget.left() - kept, patience)

@@ -41,10 +41,12 @@ class Automata:
     def absorb(self, asked: Bools) -> Bools:
         """Take in the goals of some of the nodes asked, a sentence at a time. Give which."""
         nodes, goals = self._graph.nodes, self._goals
-        sequence = nodes["op"] == Op.SEQUENCE
+        # An automaton can charge a run or a pattern only breach by breach, not against a budget.
+        sequence, hinges = nodes["op"] == Op.SEQUENCE, goals.hinges
+        plain = (hinges["threshold"] == 0) & (hinges["direction"] > 0) & (hinges["power"] == 1)
+        sequence[hinges["node"][~plain]] = False
         chosen = np.flatnonzero(asked & (sequence | self._local(asked)))
         family = goals.family[chosen] + ~sequence[chosen] * (goals.family.max() + 1)
-        hinges = goals.hinges
         terms = [hinges[name].view(np.int64) for name in ("threshold", "direction", "weight")]
         asks = add_up(hinges["node"], mixed(*terms, hinges["power"], hinges["hard"]), len(nodes))
         keys = mixed(nodes["form"], asks, goals.slope.view(np.int64))

@@ -34,9 +34,9 @@ _POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
 class Goals:
     """The cost is `constant`, plus each node times its `slope`, plus the `hinges`.
 
-    Each priority level's weights are multiplied by its `emphasis`. A node's `family` tells the
-    first sentence that asks anything of it, and is -1 if none does. What `domains` enforces in
-    full is left out.
+    A priority level's weights are multiplied by its `emphasis`, and without one it is left out. So
+    is what `domains` enforces in full. A node's `family` tells the first sentence that asks
+    anything of it, and is -1 if none does.
     """
 
     def __init__(self, model: Model, graph: Graph, emphasis: Mapping[int, float]) -> None:
@@ -44,7 +44,7 @@ class Goals:
         self._graph, self._days, self._family = graph, model.grid.period.days, 0
         self._hinges, self._slopes = [np.zeros(0, HINGE)], [np.zeros(0, _SLOPE)]
         for rule in sorted(model.rules, key=lambda rule: not rule.hard):
-            if by := 1.0 if rule.hard else emphasis[rule.priority]:
+            if by := 1.0 if rule.hard else emphasis.get(rule.priority):
                 for constraint in rule.constraints:
                     self._constraint(constraint, by)
                     self._family += 1

@@ -80,7 +80,8 @@ class Shelf:
 
     def numbers(self, table: NDArray[Any]) -> Ints:
         """Give each row's number."""
-        known, rows = self._numbers, table.astype(self._dtype, copy=False)
+        known = self._numbers
+        rows: NDArray[Any] = table.astype(self._dtype, copy=False)
         return np.array([known.setdefault(row.tobytes(), len(known)) for row in rows], np.int64)
 
     def table(self) -> NDArray[Any]:
@@ -165,8 +166,8 @@ class Graph:
         """Boxes are gathered into one sum, and whatever else is about one row into one node."""
         size, found = len(linear), [_NO_PARTS]
         for terms in linear.terms:
-            source = self.of(terms.source).take(terms.entry)
-            found.append(_Parts(terms.owner, source.node, terms.factor * source.factor))
+            each = self.of(terms.source).take(terms.entry)
+            found.append(_Parts(terms.owner, each.node, terms.factor * each.factor))
         owner, source, factor = (np.concatenate(column) for column in zip(*found, strict=True))
         boxed = self._nodes["op"][source] == Op.BOX
         found = [self._combined(Op.SUM, _Parts(owner[boxed], source[boxed], factor[boxed]))]

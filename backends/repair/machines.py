@@ -106,15 +106,15 @@ class Workshop:
         target = np.where(layer.target == DEAD, DEAD, classes[layer.target])
         alive = target != DEAD
         bits = layer.cost.view(np.int64)
-        # Numbering the states by a hash of their futures makes equal layers come out equal.
         codes = (target + 1) * self._salt[0] + layer.counts * self._salt[1]
         codes = (codes + (bits ^ (bits >> 40)) * self._salt[2]) * alive
         codes = ((codes ^ (codes >> 29)) * self._salt[1]).sum(axis=1)
         live = np.flatnonzero(alive.any(axis=1))
         _, first, number = np.unique(codes[live], return_index=True, return_inverse=True)
-        earlier = full(len(target), DEAD)
-        earlier[live] = number
-        keep = live[first] if len(live) else full(1, 0)
+        # States keep their order, so that a layer that repeats is still the same once merged.
+        kept, earlier = np.sort(first), full(len(target), DEAD)
+        earlier[live] = np.searchsorted(kept, first)[number]
+        keep = live[kept] if len(live) else full(1, 0)
         return self.layer(target[keep], layer.cost[keep], layer.counts[keep]), self._list(earlier)
 
     def _list(self, numbers: Ints) -> int:

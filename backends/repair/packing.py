@@ -33,7 +33,7 @@ def packed(machines: Sequence[Machine], sorts: Ints, tick: Callable[[], None]) -
         own, kind_of[number] = _edges(layer)
         states, targets, kinds = (
             len(layer.target),
-            layer.target.max() + 1,
+            max(layer.target.max(), 0) + 1,
             kind_of[number].max() + 1,
         )
         lookup = np.full((states, kinds), -1)

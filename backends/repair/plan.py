@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from wardplan.backends.repair.automata import Automata
 from wardplan.backends.repair.goals import Goals, hinge_costs
-from wardplan.backends.repair.graph import Graph
+from wardplan.backends.repair.graph import MANY_ROWS, Graph
 from wardplan.backends.repair.kernels.tables import (
     COUNTER_BITS,
     COUNTERS,
     FORBIDDEN,
     HABIT,
+    LARGEST_COST,
+    PACE,
     Machines,
     Problem,
     Reach,
@@ -29,55 +32,103 @@ from wardplan.compiler.model import Model
 
 MOST_STATES = 400
 _STATE_DAYS = 60_000
-_HARD = 1e6
-"""A hard rule costs this many times the usual weight, for each step by which it is broken."""
+_HARD = 1e4
+"""A hard rule costs this many times the largest weight, for each step by which it is broken."""
+_OUTRANKING = 4
+"""A priority level's small weights steer as this many times the next level's large ones."""
+_MOST_EMPHASIS = 1e6
+
+
+class Weights(NamedTuple):
+    """What changing one cell costs under a model's cheap rules, its dear ones and its dearest."""
+
+    small: float
+    large: float
+    largest: float
+
+    @property
+    def usual(self) -> float:
+        """The scale of prices and tolls."""
+        return math.sqrt(self.small * self.large)
 
 
 class Plan(NamedTuple):
     """The cost of a roster is `constant` plus what the kernels find, if the plan is `complete`.
 
     Otherwise a run or a pattern was too large for an automaton, and the kernels know nothing of
-    it. `levels` is the network with nobody working. `scale` is the usual weight in the model.
+    it. In a `tangled` plan rows are tied by more than sums, so prices are a poor guide. `levels`
+    is the network with nobody working.
     """
 
     problem: Problem
     levels: Table
     constant: float
-    scale: float
+    weights: Weights
     hard: float
     complete: bool
+    tangled: bool
 
 
 def planned(
     model: Model,
     allowed: Bools,
-    emphasis: Mapping[int, float],
+    priority: int,
     tick: Callable[[], None] = lambda: None,
     most_states: int = MOST_STATES,
 ) -> Plan:
-    """Prepare a model, with each priority level's weights multiplied by its `emphasis`."""
+    """Prepare to lower one priority level's cost. Higher levels weigh more, and lower ones nothing.
+
+    `tick` is called often, so that the caller can stop the work by raising.
+    """
     graph = Graph(model.grid)
-    goals = Goals(model, graph, emphasis)
+    goals, weights = _goals(model, graph, priority)
     tick()
     rows, days, _ = model.grid.shape
     own, on_cells = _cell_costs(graph, goals)
-    own[~allowed] = np.inf
+    own = np.where(allowed & (own < np.inf), own.clip(-LARGEST_COST, LARGEST_COST), FORBIDDEN)
     asked = (goals.family >= 0) & ~on_cells
     automata = Automata(graph, goals, min(most_states, _STATE_DAYS // days), tick)
     asked &= ~automata.absorb(asked)
     counted = automata.count(beneath(graph, asked, np.zeros_like(asked)))
     blind = _resting_on(graph, (graph.nodes["op"] == Op.SEQUENCE) & ~counted, counted)
-    scale = _scale(graph, goals)
-    wiring = Wiring(graph, goals, asked & ~blind, counted, automata.counters, _HARD * scale)
+    hard = _HARD * _weights(graph, goals).largest
+    wiring = Wiring(graph, goals, asked & ~blind, counted, automata.counters, hard)
     tick()
-    reach = wiring.reach()
+    network, reach = wiring.network(), wiring.reach()
     machines = packed(automata.machines, wiring.sorts(), tick)
     _size(reach, machines)
-    habits, spans = np.zeros(len(reach.tallies), HABIT), np.full(rows, 2.0 * days)
-    own = np.minimum(own, FORBIDDEN)
-    problem = Problem(own, wiring.network(), reach, machines, habits, spans)
+    habits, paces = np.zeros(len(reach.tallies), HABIT), np.zeros(rows, PACE)
+    paces["span"] = 2 * days
+    problem = Problem(own, network, reach, machines, habits, paces)
     complete = not (asked & blind).any()
-    return Plan(problem, wiring.levels(), goals.constant, scale, _HARD * scale, complete)
+    return Plan(problem, wiring.levels(), goals.constant, weights, hard, complete, wiring.tangled())
+
+
+def has_impossible_row(problem: Problem) -> bool:
+    """Say whether some row has no way through its automaton, which proves that no roster exists."""
+    machines = problem.machines
+    for numbers, own in zip(machines.layer_of, problem.own, strict=True):
+        states = np.zeros(1, np.int64)
+        for number, costs in zip(numbers, own, strict=True):
+            start, kinds = machines.layers[["lookup", "kinds"]][number].item()
+            allowed = machines.kind_of[number, costs < FORBIDDEN]
+            edges = machines.lookup[start + states[:, None] * kinds + allowed]
+            states = np.unique(machines.edges["target"][edges[edges >= 0]])
+        if not len(states):
+            return True
+    return False
+
+
+def _goals(model: Model, graph: Graph, priority: int) -> tuple[Goals, Weights]:
+    emphasis = {priority: 1.0}
+    goals = Goals(model, graph, emphasis)
+    weights = _weights(graph, goals)
+    large = weights.large
+    for higher in sorted(level for level in model.priorities if level > priority):
+        own = _weights(graph, Goals(model, graph, {higher: 1.0}))
+        emphasis[higher] = min(_OUTRANKING * large, _MOST_EMPHASIS * weights.small) / own.small
+        large = own.large * emphasis[higher]
+    return goals if len(emphasis) == 1 else Goals(model, graph, emphasis), weights
 
 
 def _size(reach: Reach, machines: Machines) -> None:
@@ -120,19 +171,16 @@ def _resting_on(graph: Graph, marked: Bools, closed: Bools) -> Bools:
     return marked
 
 
-def _scale(graph: Graph, goals: Goals) -> float:
-    """Give the geometric mean of a small weight and a large one, each for one cell's change."""
-    nodes, soft = graph.nodes, goals.hinges[~goals.hinges["hard"]]
+def _weights(graph: Graph, goals: Goals) -> Weights:
+    steps, soft = np.maximum(graph.nodes["step"], 1), goals.hinges[~goals.hinges["hard"]]
     sloped = np.flatnonzero(goals.slope)
-    weights = np.concatenate(
-        [
-            soft["weight"] * nodes["step"][soft["node"]] ** soft["power"],
-            np.abs(goals.slope[sloped]) * nodes["step"][sloped],
-        ]
-    )
-    weights = weights[weights > 0]
-    return (
-        float(np.sqrt(np.quantile(weights, [0.1, 0.9], method="nearest").prod()))
-        if len(weights)
-        else 1.0
-    )
+    hinged = soft["weight"] * steps[soft["node"]] ** soft["power"]
+    weights = np.concatenate([hinged, np.abs(goals.slope[sloped]) * steps[sloped]])
+    if not len(weights):
+        return Weights(1.0, 1.0, 1.0)
+    # A rule that ties rows together sets the prices, however few entries it has beside the others.
+    tying = hinged[graph.nodes["row"][soft["node"]] == MANY_ROWS]
+    small, large = np.quantile(weights, [0.1, 0.9], method="nearest")
+    if len(tying):
+        large = max(large, np.quantile(tying, 0.9, method="nearest"))
+    return Weights(float(small), float(large), float(weights.max()))

@@ -49,10 +49,12 @@ class Sequences:
 
     @property
     def _longest(self) -> int:
-        return self._grid.period.days + self._grid.history.shape[1]
+        return self._grid.period.days + int(self._grid.history.shape[1])
 
     def _long_runs(self, inside: Bools, high: int, length: int, shape: Shape) -> Machine:
         """A state is the run's length, counting none of the history's days past the limit."""
+        if high < 0:
+            raise TooManyStatesError
         if high >= self._longest:
             return self._workshop.anything
         beyond = {Shape.UNITS: 0, Shape.BREACHES: 1, Shape.SQUARED: self._grid.period.days}[shape]

@@ -94,7 +94,7 @@ class Windows:
 
     def _unfold(self, formula: tuple[_Step, ...]) -> _Unfolded | None:
         sums = [step for step in formula if step.op is Op.SUM]
-        days = 1 + max(day for step in sums for day, _, _ in step.inputs)
+        days = 1 + max((day for step in sums for day, _, _ in step.inputs), default=0)
         gains = np.zeros((days, self._workshop.options, len(sums)), np.int64)
         for at, step in enumerate(sums):
             for day, weights, factor in step.inputs:

@@ -12,7 +12,7 @@ from wardplan.backends.repair.operations import Op
 from wardplan.compiler.arrays import Bools, Ints, Sets, add_up, distinct, full
 
 _MANY_USERS = 8
-"""A total over several rows that has more users than this is held still during a sweep. Otherwise
+"""A total over several rows that more rules than this rest on is held still during a sweep. Else
 each visit would touch every row, and a sweep would grow with the square of the staff."""
 
 _FINEST = 8
@@ -63,6 +63,18 @@ class Wiring:
         ]
         self._weights, self._row_sets = graph.weights.table(), graph.row_sets.table()
         self._daily = (self._nodes["first"] == self._nodes["last"])[self._boxes["node"]]
+        self._inner = np.bincount(self._user, minlength=len(self._live)) > 0
+        self._held = self._busy() & self._inner & (self._nodes["row"] == MANY_ROWS)
+        self._tying = self._ties_rows()
+
+    def tangled(self) -> bool:
+        """Say whether anything but a sum ties rows together."""
+        closed = np.ones(len(self._asked), bool)
+        closed[self._live] = self._held | ~self._inner
+        steered = beneath(self._graph, self._asked, closed)[self._live] & self._tying
+        op = self._nodes["op"]
+        bent = (steered & self._inner) | (self._held & (op != Op.QUOTIENT))
+        return bool((bent & (op != Op.LINEAR)).any())
 
     def network(self) -> Network:
         """Give the nodes, how they are linked, and what is asked of them."""
@@ -87,10 +99,10 @@ class Wiring:
         _ranged(nodes, "hinge", owner)
         falling = (hinges["power"] == 1) & (hinges["direction"] < 0)
         nodes["least_slope"] = -np.bincount(owner, hinges["weight"] * falling, size)
-        nodes["held"] = (nodes["user_end"] - nodes["user"] > _MANY_USERS) & (
-            (self._nodes["row"] == MANY_ROWS) & (nodes["source_end"] > nodes["source"])
+        nodes["held"], nodes["shared"] = (
+            self._held,
+            self._tying & (nodes["hinge_end"] > nodes["hinge"]),
         )
-        nodes["shared"] = self._ties_rows(nodes["held"]) & (nodes["hinge_end"] > nodes["hinge"])
         return Network(nodes, users, self._source.astype(np.int32), hinges)
 
     def levels(self) -> Table:
@@ -134,11 +146,20 @@ class Wiring:
             gains,
         )
 
-    def _ties_rows(self, held: Bools) -> Bools:
+    def _busy(self) -> Bools:
+        """Give the nodes whose change would spread to many others."""
+        spread = np.ones(len(self._live))
+        while True:
+            wider = np.bincount(self._source, spread[self._user], len(spread))
+            wider = wider.clip(1, _MANY_USERS + 1)
+            if (wider == spread).all():
+                return spread > _MANY_USERS
+            spread = wider
+
+    def _ties_rows(self) -> Bools:
         """Give the nodes that still depend on several rows, once the held ones stand still."""
-        inner = np.isin(np.arange(len(held)), self._user)
-        row = np.where(inner, NO_ROW, self._nodes["row"])
-        moving = ~held[self._user]
+        row = np.where(self._inner, NO_ROW, self._nodes["row"])
+        moving = ~self._held[self._user]
         user, source = self._user[moving], self._source[moving]
         while True:
             offered, own = row[source], row[user]

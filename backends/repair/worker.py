@@ -17,7 +17,7 @@ _NO_ROWS = full(0, 0)
 
 
 class ImpossibleRowError(Exception):
-    """Some row cannot meet the hard rules that are about it alone."""
+    """The kernels found no way for some row to keep the hard rules that are about it alone."""
 
 
 class Worker:
@@ -26,40 +26,57 @@ class Worker:
     def __init__(self, plan: Plan, problem: Problem, seed: int) -> None:
         rows, days, _ = problem.own.shape
         self._problem, self._bench = problem, _bench(problem)
-        self.cells, self.best = np.zeros((2, rows, days), np.int64)
+        self.cells, self.best = (np.zeros((rows, days), np.int64) for _ in range(2))
         dials = np.zeros(1, tables.DIALS)
         paths, queue = np.zeros((rows, days), np.int32), np.zeros(len(plan.levels) + 1, np.int32)
         self.roster = Roster(self.cells, paths, plan.levels.copy(), queue, dials)
         self.dials: Record = dials[0]
         self.dials["random"] = np.random.default_rng(seed).integers(2**63)
-        self.dials["scale"], self.dials["hard"] = plan.scale, plan.hard
-        self.dials["room"], self.dials["longest"] = LANES, 2 * days
+        self.dials["scale"], self.dials["hard"] = plan.weights.usual, plan.hard
+        self.dials["room"] = LANES
         self.forget()
-        self.close()
+        self.close(self.cells, _NO_ROWS)
 
     def forget(self) -> None:
-        """Let the next roster count as the best so far."""
+        """Set the prices back to nothing, and let the next roster count as the best so far."""
+        self.roster.levels["price"] = 0
         self.dials["best"], self.dials["best_breaches"] = np.inf, 1
 
-    def visit(self, rows: Ints, source: Cells | None = None, adopted: Ints = _NO_ROWS) -> None:
+    def worked(self) -> float:
+        """Give the work done since this was last asked."""
+        done, self.dials["work"] = float(self.dials["work"]), 0
+        return done
+
+    def visit(self, rows: Ints, source: Cells, adopted: Ints) -> None:
         """Copy some rows from another roster, and then rebuild some."""
-        self._work(self.cells if source is None else source, adopted, rows, 0)
+        self._work(source, adopted=adopted, visited=rows)
+
+    def consider(self, source: Cells, rows: Ints) -> None:
+        """Take what is better of some rows of another roster."""
+        self._work(source, offered=rows)
+
+    def close(self, source: Cells, adopted: Ints) -> None:
+        """Copy some rows from another roster, and end a sweep. This puts `next_rho` in force."""
+        self._work(source, adopted=adopted, sweeps=1)
 
     def adopt(self, cells: Cells) -> None:
         """Take on a whole roster."""
-        self._work(np.array(cells, np.int64, order="C"), np.arange(len(cells)), _NO_ROWS, 1)
-
-    def close(self, source: Cells | None = None, adopted: Ints = _NO_ROWS) -> None:
-        """End a sweep, after copying some rows. This also brings a change of `rho` into force."""
-        self._work(self.cells if source is None else source, adopted, _NO_ROWS, 1)
+        self.close(np.array(cells, np.int64, order="C"), np.arange(len(cells)))
 
     def sweep(self, times: int) -> None:
         """Rebuild all the rows so many times."""
-        self._work(self.cells, _NO_ROWS, np.arange(len(self.cells)), times)
+        self._work(self.cells, visited=np.arange(len(self.cells)), sweeps=times)
 
-    def _work(self, source: Cells, adopted: Ints, rows: Ints, sweeps: int) -> None:
-        arguments = self._problem, self.roster, self._bench, source, adopted, rows, sweeps
-        if not work(*arguments, self.best):
+    def _work(
+        self,
+        source: Cells,
+        adopted: Ints = _NO_ROWS,
+        offered: Ints = _NO_ROWS,
+        visited: Ints = _NO_ROWS,
+        sweeps: int = 0,
+    ) -> None:
+        own = self._problem, self.roster, self._bench
+        if not work(*own, source, adopted, offered, visited, sweeps, self.best):
             raise ImpossibleRowError
 
 
@@ -71,6 +88,7 @@ def _bench(problem: Problem) -> Bench:
     return Bench(
         plain=np.zeros((days, options)),
         costs=np.zeros((days, options)),
+        offers=np.zeros((days, options), np.float32),
         shifts=np.zeros((days, options), np.int32),
         heads=np.zeros((days, options), np.int32),
         chain=np.zeros((days, options), np.int32),

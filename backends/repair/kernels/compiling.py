@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,8 +14,8 @@ import platformdirs
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Without Numba's runtime there is no reference counting, over which threads would contend.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def inner(function: _Function) -> _Function:
@@ -29,15 +30,13 @@ def inline(function: _Function) -> _Function:
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep it on disk if there is anywhere to."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    chosen = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(chosen or platformdirs.user_cache_dir("wardplan")) / _EDITION)
-    try:
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    config: Any = numba.config
+    chosen = config.CACHE_DIR
+    config.CACHE_DIR = str(Path(chosen or platformdirs.user_cache_dir("wardplan")) / _EDITION)
+    with suppress(RuntimeError):
         compiled.enable_caching()
-    except RuntimeError:
-        pass
-    finally:
-        numba.config.CACHE_DIR = chosen
+    config.CACHE_DIR = chosen
     return cast(_Function, compiled)
 
 

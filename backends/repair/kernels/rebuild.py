@@ -17,6 +17,7 @@ from wardplan.backends.repair.kernels.tables import (
     COUNTERS,
     FORBIDDEN,
     LANES,
+    LARGEST_COST,
     REACHABLE,
     Bench,
     Machines,
@@ -37,8 +38,8 @@ def rebuild(
 ) -> tuple[int, float]:
     """Put the best row that differs only on `days` on the bench, up to the day that is given back.
 
-    Also give its cost, which is `FORBIDDEN` if there is none. The `corridor` is the number of
-    lanes, the present row's lane and the greatest shift.
+    Also give the change in cost, which is `FORBIDDEN` if there is no row. The `corridor` is the
+    number of lanes, the present row's lane and the greatest shift.
     """
     (first, end), (lanes, centre, margin) = days, corridor
     size = (max(-(-lanes // LANES) * LANES, lanes + margin) + 7) & ~7
@@ -64,6 +65,9 @@ def rebuild(
     if best >= REACHABLE:
         return day, FORBIDDEN
     _trace(machines, roster, bench, row, first, day, lane)
+    for each in range(first, day):
+        edge = machines.edges[roster.paths[row, each]]
+        best -= edge.cost + _counting(bench, edge.counts)[1]
     return day, best
 
 
@@ -89,7 +93,7 @@ def _choose(
         heads[kind] = _ABSENT
     if not free:
         heads[machines.kind_of[number, held]], chain[held] = held, _ABSENT
-        costs[held], shifts[held] = 0, 0
+        bench.offers[day, held], shifts[held] = 0, 0
         return
     for option in range(len(costs)):
         if costs[option] < REACHABLE:
@@ -98,6 +102,7 @@ def _choose(
             while rival != _ABSENT and shifts[rival] != shifts[option]:
                 before, rival = rival, chain[rival]
             if rival == _ABSENT or costs[option] < costs[rival]:
+                bench.offers[day, option] = max(costs[option], -LARGEST_COST)
                 chain[option] = _ABSENT if rival == _ABSENT else chain[rival]
                 if before == _ABSENT:
                     heads[kind] = option
@@ -117,12 +122,11 @@ def _counting(bench: Bench, counts: int) -> tuple[int, float]:
 
 
 @inline
-def _gather(bench: Bench, inflows: int, lanes: int, size: int, place: int) -> None:
-    """Write the cheapest of the inflows, lane by lane, and the margin after it."""
-    lane = 0
+def _gather(bench: Bench, inflows: np.uint64, lane: int, lanes: int, size: int, place: int) -> None:
+    """Write the cheapest of the inflows from one lane on, and the margin after them."""
     while lane < lanes:
         best = filled(FORBIDDEN)
-        for at in range(np.uint64(inflows)):
+        for at in range(inflows):
             source = load(bench.table, bench.inflow_places[at] + lane)
             best = relaxed(best, source, bench.inflow_costs[at])
         store(bench.table, place + lane, raised(best, load(bench.mask, lane)))
@@ -146,10 +150,11 @@ def _advance(
 ) -> int:
     """Work out the next day's states from `top` on, and give the new top."""
     layer, starts = machines.layers[machines.layer_of[row, day]], machines.starts
-    places, costs, shifts = bench.places[day], bench.costs[day], bench.shifts[day]
-    heads, chain, work = bench.heads[day], bench.chain[day], 0
-    own_shift, own_toll = _counting(bench, machines.edges[roster.paths[row, day]].counts)
+    places, costs, shifts = bench.places[day], bench.offers[day], bench.shifts[day]
+    heads, chain, work = bench.heads[day], bench.chain[day], 0.0
+    own_shift, _ = _counting(bench, machines.edges[roster.paths[row, day]].counts)
     for pool in range(layer.pools):
+        # Unsigned numbers spare Numba its test for an index that counts from the end.
         inflows = np.uint64(0)
         for at in range(starts[layer.pool_starts + pool], starts[layer.pool_starts + pool + 1]):
             move = machines.moves[np.uint32(at)]
@@ -160,24 +165,32 @@ def _advance(
         if inflows == 1 and bench.inflow_costs[0] == 0:
             places[layer.states + pool] = bench.inflow_places[0]
         elif inflows:
-            _gather(bench, inflows, lanes, size, pools)
-            pools, work = pools + size, work + np.int64(inflows) + 2
-    for target in range(layer.targets):
-        inflows = np.uint64(0)
-        for at in range(starts[layer.move_starts + target], starts[layer.move_starts + target + 1]):
-            move = machines.moves[np.uint32(at)]
+            _gather(bench, inflows, 0, lanes, size, pools)
+            pools, work = pools + size, work + float(inflows) + 2
+    later, ends = bench.places[day + 1], starts[layer.move_starts :]
+    for target in range(np.uint64(layer.targets)):
+        # The first vector is worked out on the way, since most corridors have no more.
+        inflows, best = np.uint64(0), filled(FORBIDDEN)
+        for at in range(np.uint32(ends[target]), np.uint32(ends[target + np.uint64(1)])):
+            move = machines.moves[at]
             place, option = places[np.uint32(move.source)], heads[np.uint32(move.kind)]
-            if place != _ABSENT:
-                shift, toll = _counting(bench, move.counts)
-                while option != _ABSENT:
+            if (place | option) >= 0:
+                place, extra = place + own_shift, move.cost
+                if move.counts:
+                    shift, toll = _counting(bench, move.counts)
+                    place, extra = place - shift, np.float32(extra + toll)
+                while option >= 0:
                     taken = np.uint32(option)
-                    bench.inflow_places[inflows] = place - shifts[taken] - shift + own_shift
-                    bench.inflow_costs[inflows] = costs[taken] + move.cost + toll - own_toll
+                    source, cost = place - shifts[taken], costs[taken] + extra
+                    best = relaxed(best, load(bench.table, source), cost)
+                    if lanes > LANES:
+                        bench.inflow_places[inflows], bench.inflow_costs[inflows] = source, cost
                     inflows, option = inflows + np.uint64(1), chain[taken]
-        bench.places[day + 1, target] = top if inflows else _ABSENT
+        later[target] = top if inflows else _ABSENT
         if inflows:
-            _gather(bench, inflows, lanes, size, top)
-            top, work = top + size, work + np.int64(inflows) + 2
+            store(bench.table, top, raised(best, load(bench.mask, 0)))
+            _gather(bench, inflows, LANES, lanes, size, top)
+            top, work = top + size, work + float(inflows) + 2
     roster.dials[0].work += work * (1 + 0.6 * (size // LANES))
     return top
 
@@ -198,7 +211,7 @@ def _trace(
             shift, toll = _counting(bench, edge.counts)
             while place != _ABSENT and option != _ABSENT:
                 source = lane - bench.shifts[day, option] - shift + own_shift
-                cost = bench.table[place + source] + bench.costs[day, option] + edge.cost + toll
+                cost = bench.table[place + source] + bench.offers[day, option] + edge.cost + toll
                 if cost < best:
                     best, came, bench.cells[day], bench.path[day] = cost, source, option, at
                 option = bench.chain[day, option]

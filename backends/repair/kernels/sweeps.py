@@ -1,4 +1,7 @@
-"""The kernels that Python calls: visiting rows, and closing a sweep over all of them."""
+"""The kernel that Python calls: visiting rows, and closing a sweep over all of them.
+
+Numba compiles a function again for each literal argument, so a zero is passed as `days - days`.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,8 @@ from wardplan.backends.repair.kernels.tables import REACHABLE, Bench, Problem, R
 from wardplan.backends.repair.kernels.tallies import charge, lay_corridor, learn, rank
 
 _SHORTEST_SPAN = 4
-_MENDING_PASSES = 6
+_MENDING_PASSES = 7
+_MENDING_SPAN = 21
 
 
 @kernel
@@ -20,17 +24,20 @@ def work(
     bench: Bench,
     source: Table,
     adopted: Table,
+    offered: Table,
     visited: Table,
     sweeps: int,
     best: Table,
 ) -> bool:
-    """Copy the `adopted` rows from `source`, and rebuild the `visited` ones.
+    """Copy `source`'s `adopted` rows and the best of its `offered` ones; rebuild the `visited`.
 
     Given a number of `sweeps`, do that so many times in random orders, closing each sweep, and
-    keep any better roster in `best`. Give False if some row cannot meet its own hard rules.
+    keep any better roster in `best`. Give False if no way is found through some row's automaton.
     """
     for row in adopted:
         _adopt(problem, roster, bench, row, source)
+    for row in offered:
+        _consider(problem, roster, bench, row, source)
     for _ in range(max(sweeps, 1)):
         for at in range(len(visited)):
             other = at + int(chance(roster.dials[0]) * (len(visited) - at)) * (sweeps > 0)
@@ -43,8 +50,8 @@ def work(
 
 
 @inner
-def _adopt(problem: Problem, roster: Roster, bench: Bench, row: int, source: Table) -> None:
-    """A row that its automaton refuses gets no path, so that its next visit starts afresh."""
+def _adopt(problem: Problem, roster: Roster, bench: Bench, row: int, source: Table) -> float:
+    """Copy a row, and give the change in cost. One that its automaton refuses gets no path."""
     machines, days, state = problem.machines, source.shape[1], 0
     for day in range(days):
         number, option = machines.layer_of[row, day], source[row, day]
@@ -53,22 +60,38 @@ def _adopt(problem: Problem, roster: Roster, bench: Bench, row: int, source: Tab
             edge = machines.lookup[
                 layer.lookup + state * layer.kinds + machines.kind_of[number, option]
             ]
-        bench.cells[day], bench.path[day] = option, edge
+        bench.cells[day], bench.path[day], bench.lanes[day] = option, edge, 0
+        for each in (option, roster.cells[row, day]):
+            bench.plain[day, each] = problem.own[row, day, each]
         state = machines.edges[edge].target if edge >= 0 else -1
     for day in range(days if state < 0 else 0):
         bench.path[day] = 0
-    exchange(problem, roster, bench, row, days - days, days)
+    return exchange(problem, roster, bench, row, days - days, days)
+
+
+@inner
+def _consider(problem: Problem, roster: Roster, bench: Bench, row: int, source: Table) -> None:
+    """Take another thread's rebuild, but for the parts that this one's changes have spoilt."""
+    days, fresh = source.shape[1], not roster.paths[row, 0]
+    change = _adopt(problem, roster, bench, row, source)
+    if not fresh:
+        none = days - days
+        _salvage(problem, roster, bench, row, (none, days), none, change, roster.dials[0].noise)
 
 
 @inner
 def _visit(problem: Problem, roster: Roster, bench: Bench, row: int) -> bool:
     """Rebuild a row, a stretch at a time. The stretches shorten while rebuilds disappoint."""
     days, dials = roster.cells.shape[1], roster.dials[0]
-    for _ in range(_MENDING_PASSES):
+    began = dials.work
+    for attempt in range(_MENDING_PASSES):
         troubled, first = False, days - days
-        span = int(problem.spans[row] * (0.7 + 0.6 * chance(dials)))
+        span = int(problem.paces[row].span * (0.7 + 0.6 * chance(dials)))
         if not roster.paths[row, 0]:
             span = days
+        elif attempt:
+            # A rebuild moves a total only to its corridor's edge, so many short ones mend most.
+            span = _MENDING_SPAN << (attempt - 1) // 2
         end = days if span >= days else 1 + int(chance(dials) * span)
         while first < days:
             end = days if end + span // 4 >= days else end
@@ -76,8 +99,9 @@ def _visit(problem: Problem, roster: Roster, bench: Bench, row: int) -> bool:
             if not _stretch(problem, roster, bench, row, first, end):
                 return False
             first, end = end, end + span
-        if not troubled or dials.rho == 0:
+        if not troubled:
             break
+    problem.paces[row].work = dials.work - began
     return True
 
 
@@ -92,17 +116,15 @@ def _stretch(
     charge(problem, roster, bench, row, first, end)
     last, hoped = rebuild(problem.machines, roster, bench, row, (first, end), corridor)
     if hoped >= REACHABLE:
-        return False
-    for day in range(first, last):
-        hoped -= problem.machines.edges[roster.paths[row, day]].cost
+        return not fresh
     change = exchange(problem, roster, bench, row, first, last)
     learn(problem, roster, row, first, end)
     if fresh:
         return True
     if change > 0.9 * hoped + 0.01 * dials.scale:
-        change = _salvage(problem, roster, bench, row, (first, last), corridor[1], change)
-    span = problem.spans[row] * (0.9 if change > 0.5 * hoped + 0.1 * dials.scale else 1.04)
-    problem.spans[row] = min(max(span, _SHORTEST_SPAN), dials.longest)
+        change = _salvage(problem, roster, bench, row, (first, last), corridor[1], change, 0.0)
+    span = problem.paces[row].span * (0.9 if change > 0.5 * hoped + 0.1 * dials.scale else 1.04)
+    problem.paces[row].span = min(max(span, _SHORTEST_SPAN), 2 * roster.cells.shape[1])
     return True
 
 
@@ -115,6 +137,7 @@ def _salvage(
     days: tuple[int, int],
     centre: int,
     whole: float,
+    tolerance: float,
 ) -> float:
     """Keep those parts of a rebuild that are truly better, and give the change in cost.
 
@@ -128,16 +151,15 @@ def _salvage(
         if differs and (day == end - 1 or (rejoins and bench.lanes[day] == centre)):
             differs, parts = False, parts + 1
             bench.order[parts] = day + 1
-    if whole >= 0:
+    if whole > tolerance * parts:
         whole += exchange(problem, roster, bench, row, first, end)
-    for _ in range(2 if parts > 1 else 0):
-        for part in range(parts):
-            start, stop = bench.order[part], bench.order[part + 1]
-            change = exchange(problem, roster, bench, row, start, stop)
-            if change < 0:
-                whole += change
-            else:
-                exchange(problem, roster, bench, row, start, stop)
+    for part in range(2 * parts if parts > 1 else 0):
+        start, stop = bench.order[part % parts], bench.order[part % parts + 1]
+        change = exchange(problem, roster, bench, row, start, stop)
+        if change < -tolerance:
+            whole += change
+        else:
+            exchange(problem, roster, bench, row, start, stop)
     return whole
 
 
@@ -149,7 +171,7 @@ def _close(problem: Problem, roster: Roster, best: Table) -> None:
         if network.nodes[number].held or not dials.sweeps:
             enqueue(roster, number)
             settle(network, roster)
-    cost, breaches = 0.0, 0
+    cost, breaches, dials.rho = 0.0, 0, dials.next_rho
     for number in range(len(network.nodes)):
         node, level = network.nodes[number], roster.levels[number]
         if node.shared:

@@ -1,4 +1,4 @@
-"""The arrays that the kernels work on. A pair of fields `x` and `x_end` is a range in table `xs`."""
+"""The arrays that the kernels work on. Fields `x` and `x_end` are a range in the table `xs`."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ MOST_AXES = 6
 FORBIDDEN = 1e30
 """The cost of an option that breaks a hard rule. Anything above `REACHABLE` stands for it."""
 REACHABLE = 1e25
+LARGEST_COST = 1e20
 
 
 def _record(**fields: str) -> np.dtype[Any]:
@@ -81,7 +82,7 @@ class Reach(NamedTuple):
 
 
 LAYER = _record(i4="states targets kinds lookup edge_starts move_starts pool_starts pools")
-"""Each field after the three sizes, but for `pools`, is where the layer's part of a table starts."""
+"""`lookup` and the `_starts` say where the layer's parts of `lookup` and `starts` begin."""
 
 EDGE = _record(f8="cost", i8="counts", i4="source target kind")
 MOVE = _record(f4="cost", i4="source kind counts")
@@ -111,10 +112,13 @@ HABIT = _record(f8="toll heat key", i8="before", b1="followed")
 The other fields are about the rebuild in hand.
 """
 
+PACE = _record(f8="span work")
+"""How many days of a row are rebuilt at once, and the work that its last visit took."""
+
 DIALS = _record(
-    f8="rho eta noise scale hard best cost work",
+    f8="rho next_rho eta noise scale hard best cost work",
     u8="random",
-    i8="queue room longest sweeps breaches best_breaches",
+    i8="queue room sweeps breaches best_breaches",
 )
 
 
@@ -137,6 +141,7 @@ class Bench(NamedTuple):
 
     plain: Table
     costs: Table
+    offers: Table
     shifts: Table
     heads: Table
     chain: Table
@@ -156,11 +161,11 @@ class Bench(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """What all threads read. Only the thread that visits a row writes its `habits` and `spans`."""
+    """What all threads read. Only the thread that visits a row writes its `habits` and `paces`."""
 
     own: Table
     network: Network
     reach: Reach
     machines: Machines
     habits: Table
-    spans: Table
+    paces: Table

@@ -182,5 +182,5 @@ def learn(problem: Problem, roster: Roster, row: int, first: int, end: int) -> N
             habit.heat += 0.15 * ((error > 0.1 * dials.scale) - habit.heat)
         down, up = _slopes(problem, roster, tally)
         wanted = min(max(habit.toll, min(down, up)), max(down, up)) - habit.toll
-        stride = 0.12 * abs(habit.toll) + 0.01 * dials.scale / _step(tally)
+        stride = 0.1 * abs(habit.toll) + 0.01 * dials.scale / _step(tally)
         habit.toll += min(max(wanted, -stride), stride)

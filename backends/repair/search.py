@@ -1,0 +1,103 @@
+"""The whole search: each priority level is annealed in turn, and CP-SAT mends what is left."""
+
+from __future__ import annotations
+
+import time
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from wardplan.backends.budget import Budget
+from wardplan.backends.incumbent import Incumbent
+from wardplan.backends.interface import Progress
+from wardplan.backends.repair.annealing import Annealer
+from wardplan.backends.repair.plan import Plan, has_impossible_row, planned
+from wardplan.backends.repair.worker import ImpossibleRowError
+from wardplan.compiler.arrays import Bools
+from wardplan.compiler.model import Model
+
+if TYPE_CHECKING:
+    from wardplan.backends.repair.mending import Mender
+
+_MENDING_SHARE = 0.35
+"""The part of the time kept for CP-SAT where prices cannot be trusted with everything."""
+_SMALL_CELLS, _SMALL_SHARE = 1000, 0.2
+"""A small roster has more sweeps than it can use, and CP-SAT often finds the last few points."""
+_FIRST_SHARE, _FIRST_SWEEPS = 0.06, 40
+"""A short anneal comes first, for a good roster early, if it can have so many sweeps."""
+_FRUITLESS_ANNEALS = 8
+_SHOWING_SECONDS = 0.05
+_INSTANT = 1e-3
+
+
+class OutOfTimeError(Exception):
+    """The search ended while a plan was being made."""
+
+
+class Repair:
+    """Improves `best` for some seconds."""
+
+    def __init__(
+        self, model: Model, allowed: Bools, budget: Budget, best: Incumbent, pool: Executor
+    ) -> None:
+        self._model, self._allowed, self._budget, self._best = model, allowed, budget, best
+        self._pool, self._end, self._despair = pool, 0.0, 0.0
+        self._shown, self._shown_at = Fraction(10**30), 0.0
+
+    def run(self, seconds: float, patience: float) -> None:
+        """Search until the time is up or something is proved, or give up finding a legal roster."""
+        self._despair = self._budget.left() - patience
+        self._end, levels = max(self._budget.left() - seconds, 0), self._model.priorities
+        for done, priority in enumerate(levels):
+            if self._left() and not self._best.settled:
+                plan = planned(self._model, self._allowed, priority, self._tick)
+                trusted = plan.complete and not plan.tangled and len(levels) == 1
+                small = self._allowed[:, :, 0].size <= _SMALL_CELLS
+                mending = _SMALL_SHARE * small if trusted else _MENDING_SHARE
+                share = (1 - mending) / (len(levels) - done)
+                try:
+                    self._anneal(plan, self._left() * (1 - share))
+                except ImpossibleRowError:
+                    self._best.impossible = has_impossible_row(plan.problem)
+                    self._best.offer(self._allowed.argmax(axis=2))
+        while self._left() and not self._best.settled and self._best.cells is not None:
+            self._mender.run(min(self._left(), 1.0))
+
+    def _left(self, kept: float = 0.0) -> float:
+        left = self._budget.left()
+        if left < self._despair and not self._best.legal:
+            return 0.0
+        return left - self._end - kept if left - self._end - kept > _INSTANT else 0.0
+
+    def _tick(self) -> None:
+        if not self._budget.search.remaining():
+            raise OutOfTimeError
+
+    @cached_property
+    def _mender(self) -> Mender:
+        from wardplan.backends.repair.mending import Mender
+
+        return Mender(self._model, self._allowed, self._budget, self._best, self._pool)
+
+    def _anneal(self, plan: Plan, kept: float) -> None:
+        """Anneal until only `kept` seconds are left, or until more anneals seem of no use."""
+        exact = plan.complete and len(self._model.priorities) == 1
+        best, fruitless = self._best, 0
+        annealer = Annealer(plan, self._budget, self._pool, self._show if exact else lambda _: None)
+        best.offer(annealer.opening(best.cells, _FIRST_SHARE * self._left(kept)))
+        seconds = _FIRST_SHARE * self._left(kept)
+        if best.legal and annealer.sweeps(seconds) < _FIRST_SWEEPS:
+            seconds = self._left(kept)
+        while (left := self._left(kept)) and fruitless < _FRUITLESS_ANNEALS and not best.settled:
+            seconds = min(seconds, annealer.longest)
+            found = annealer.anneal(left if left < 1.5 * seconds else seconds)
+            fruitless = 0 if sum(map(best.offer, found)) else fruitless + 1
+            if not best.legal and self._left(kept):
+                self._mender.run(seconds, until_legal=True)
+            seconds = self._left(kept) if best.legal else 2 * seconds
+
+    def _show(self, cost: Fraction) -> None:
+        if cost < self._shown and time.monotonic() > self._shown_at + _SHOWING_SECONDS:
+            self._shown, self._shown_at = cost, time.monotonic()
+            self._budget.search.report(Progress((cost,)))

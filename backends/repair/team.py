@@ -1,0 +1,127 @@
+"""Threads that work on one roster.
+
+Each has its own copy. They rebuild a few different rows at once; the leader then takes what is
+still an improvement, and the others copy the result. So nothing depends on timing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from wardplan.backends.repair.plan import Plan
+from wardplan.backends.repair.schedule import Dials
+from wardplan.backends.repair.worker import Worker
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.model import Cells
+
+_WORK_PER_SECOND = 2.2e8
+_TURN_SECONDS = 0.01
+"""About how long a kernel runs before Python looks up."""
+_MOST_UNSEEN = 0.08
+"""The share of all rows that may be changing where a thread cannot see it."""
+
+
+class Team:
+    """`seconds` is the work done so far, and `pace` is that of the last sweep."""
+
+    def __init__(self, plan: Plan, seeds: Sequence[int], pool: Executor) -> None:
+        given = plan.problem
+        problem = given._replace(habits=given.habits.copy(), paces=given.paces.copy())
+        self._workers = [Worker(plan, problem, seed) for seed in seeds]
+        self._paces, self._pool, self._random = problem.paces, pool, np.random.default_rng(seeds)
+        self._plan, self._leader = plan, self._workers[0]
+        self.seconds, self.pace = 0.0, np.inf
+
+    def __len__(self) -> int:
+        return len(self._workers)
+
+    @property
+    def legal(self) -> bool:
+        """Whether the best roster keeps every hard rule that the kernels know."""
+        return not self._leader.dials["best_breaches"]
+
+    @property
+    def cost(self) -> float:
+        """The best roster's cost, less the plan's constant."""
+        return float(self._leader.dials["best"])
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the present roster breaks a hard rule although it is under the true costs."""
+        return bool(self._leader.dials["breaches"] and not self._leader.dials["rho"])
+
+    def best(self) -> Cells:
+        """Give the best roster since the start."""
+        cells: Cells = self._leader.best.copy()
+        return cells
+
+    def split(self, seeds: Sequence[int]) -> list[Team]:
+        """Give teams of one, which go on from this roster."""
+        teams = [Team(self._plan, [seed], self._pool) for seed in seeds]
+        for team in teams:
+            team.start(self._leader.cells)
+            team.pace = self.pace * len(self)
+        return teams
+
+    def set(self, dials: Dials) -> None:
+        """Turn the dials."""
+        for worker in self._workers:
+            for name, value in dials._asdict().items():
+                worker.dials[name] = value
+
+    def start(self, cells: Cells | None) -> None:
+        """Forget the prices and the best roster, and go on from a roster if one is given."""
+        for worker in self._workers:
+            worker.forget()
+            worker.adopt(worker.cells if cells is None else cells)
+
+    def sweep(self, most_seconds: float, stopped: Callable[[], bool]) -> None:
+        """Rebuild every row, several times over if that is quick."""
+        before = self.seconds
+        if len(self._workers) == 1 and self.pace < _TURN_SECONDS:
+            times = max(int(min(most_seconds, _TURN_SECONDS) / self.pace), 1)
+            self._turn([lambda: self._leader.sweep(times)])
+        else:
+            times = 1
+            self._shared_sweep(stopped)
+        self.pace = (self.seconds - before) / times
+
+    def _shared_sweep(self, stopped: Callable[[], bool]) -> None:
+        leader, *others = self._workers
+        size, rows = len(self._workers), self._random.permutation(len(self._paces))
+        most = max(int(_MOST_UNSEEN * len(rows) / max(len(others), 1)), 1)
+        agreed, batch, each = leader.cells.copy(), rows[:0], self.pace * size / len(rows)
+        while len(rows) and not stopped():
+            taken = size * min(max(int(_TURN_SECONDS / each), 1), most)
+            news, batch, rows, before = batch, rows[:taken], rows[taken:], self.seconds
+            shares = self._dealt(batch)
+            jobs = zip(self._workers, shares, strict=True)
+            self._turn([partial(worker.visit, share, agreed, news) for worker, share in jobs])
+            for worker, share in zip(others, shares[1:], strict=True):
+                leader.consider(worker.cells, share)
+            agreed[batch] = leader.cells[batch]
+            self._turn([])
+            each = max((self.seconds - before) * size / len(batch), 1e-9)
+        self._turn([partial(worker.close, agreed, batch) for worker in self._workers])
+
+    def _dealt(self, rows: Ints) -> list[Ints]:
+        """Share rows out so that the threads should finish together."""
+        shares, loads = [list[int]() for _ in self._workers], [0.0] * len(self._workers)
+        works = (self._paces["work"][rows] + 1).tolist()
+        for work, row in sorted(zip(works, rows.tolist(), strict=True), reverse=True):
+            lightest = loads.index(min(loads))
+            shares[lightest].append(row)
+            loads[lightest] += work
+        return [np.array(share, np.int64) for share in shares]
+
+    def _turn(self, jobs: Sequence[Callable[[], None]]) -> None:
+        running = [self._pool.submit(job) for job in jobs[1:]]
+        for job in jobs[:1]:
+            job()
+        for each in running:
+            each.result()
+        self.seconds += max(worker.worked() for worker in self._workers) / _WORK_PER_SECOND
