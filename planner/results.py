@@ -139,15 +139,17 @@ class ConflictMember(Subject):
 
 
 class Remedy(Subject):
-    """The least change to one member that ends a conflict. `amount` is None where it is waived.
+    """A change to one member that ends a conflict. `amount` is None where it is waived.
 
-    `enough` is whether all the hard rules can then hold, or None if that was not settled.
+    `least` is whether it is proved the smallest. `enough` is whether all the hard rules can then
+    hold, or None if that was not settled.
     """
 
     rule: str
     source: str
     amount: Number | None
     unit: str
+    least: bool
     enough: bool | None
     text: str
 

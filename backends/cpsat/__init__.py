@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from wardplan.backends.cpsat.inspection import encoded_costs, export
+from wardplan.backends.cpsat.legality import satisfy
 from wardplan.backends.cpsat.levels import Descent
 from wardplan.backends.cpsat.prepared import Prepared
 from wardplan.backends.interface import Outcome, Search
 from wardplan.compiler.arrays import Bools
 from wardplan.compiler.model import Model
 
-__all__ = ["Neighbourhoods", "encoded_costs", "export", "solve", "solve_within"]
+__all__ = ["Neighbourhoods", "encoded_costs", "export", "satisfy", "solve", "solve_within"]
 
 
 def solve(model: Model, search: Search) -> Outcome:

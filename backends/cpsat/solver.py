@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
@@ -57,18 +57,20 @@ def run(
     search: Search,
     enough: Callable[[bool], bool] = lambda found: False,
     watch: Callable[[Answer], None] | None = None,
+    settings: Mapping[str, object] = {},
 ) -> Answer:
     """Solve until the search ends or `enough` says so, showing `watch` the news now and then.
 
     `enough` is told whether there is a solution yet.
     `finished` means a proof: that the solution is the best or, without one, that there is none.
+    `settings` replace some of the solver's parameters.
     """
     if program.impossible:
         return Answer(finished=True)
     if not search.remaining():
         return Answer()
     solver, listener = sat.SolveWrapper(), _Listener()
-    solver.set_parameters(_parameters(search))
+    solver.set_parameters(_parameters(search, settings))
     solver.add_solution_callback(listener)
     solver.add_best_bound_callback(listener.on_bound)
     with ThreadPoolExecutor(1, "wardplan-cpsat") as pool:
@@ -99,7 +101,7 @@ def _answer(response: Any, bound: int | None) -> Answer:
     return Answer(None, None if finished else bound, finished, response.deterministic_time)
 
 
-def _parameters(search: Search) -> Any:
+def _parameters(search: Search, settings: Mapping[str, object]) -> Any:
     parameters: Any = sat.SatParameters()
     parameters.max_time_in_seconds = search.remaining()
     parameters.num_workers = search.workers
@@ -116,4 +118,6 @@ def _parameters(search: Search) -> Any:
         parameters.subsolvers.append("max_lp")
     elif search.workers < _FULL_PORTFOLIO:
         parameters.extra_subsolvers.append("max_lp")
+    for name, value in settings.items():
+        setattr(parameters, name, value)
     return parameters

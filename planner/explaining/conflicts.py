@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, compress, islice
 from typing import NamedTuple, TypeAlias
 
 from wardplan.backends.interface import Search, Status
 from wardplan.compiler.model import Cells, Model
-from wardplan.explaining import remedies, suspects, words
-from wardplan.explaining.members import Members, Part
-from wardplan.explaining.prover import ask, share
+from wardplan.explaining import remedies, words
+from wardplan.explaining.members import Easing, Members, Part
+from wardplan.explaining.prover import ask, share, within
 from wardplan.explaining.shrinking import Shrinker
+from wardplan.explaining.suspects import Suspects
 from wardplan.results import Explanation
 from wardplan.search import Verdict
 
@@ -22,9 +24,9 @@ Solver: TypeAlias = Callable[[Model, Search], Verdict]
 _SMALL = 12_000
 """Up to this many combinations of a row, a day and an option, the whole is quick to encode."""
 
-_GLANCE, _LOOK = 0.03, 0.5
-"""Work for one of many suspects, and for a likely one."""
-
+_WORK = 0.5
+_LIKELIEST_ROWS = 6
+_CURING_SECONDS, _TRYING_SECONDS = 8.0, 3.0
 _MOST_DESCRIBED = 500
 
 
@@ -46,14 +48,12 @@ def diagnose(model: Model, search: Search, solver: Solver) -> Diagnosis:
     shrinker = Shrinker(members, found, share(search, 0.85))
     shrinker.shrink()
     conflict = shrinker.part
-    easings = list(remedies.easings(members, conflict, search)) if shrinker.minimal else []
-    cures = []
-    for easing in easings:
-        enough = None
-        if _is_small(members):
-            answer = ask(model.grid, members.claims(members.whole, easing), search, _LOOK)
-            enough = not answer.impossible if answer.settled else None
-        cures.append(words.remedy(members, conflict, easing, enough))
+    curing = within(search, _CURING_SECONDS)
+    found_cures = list(remedies.cures(members, conflict, curing)) if shrinker.minimal else []
+    trying = within(search, _TRYING_SECONDS)
+    cures = [
+        words.remedy(members, conflict, c, _enough(members, c.easing, trying)) for c in found_cures
+    ]
     cures.sort(key=lambda cure: not cure.enough)
     shown = words.described(members, conflict.where(conflict.members.argsort()[:_MOST_DESCRIBED]))
     explanation = Explanation(
@@ -68,43 +68,53 @@ def diagnose(model: Model, search: Search, solver: Solver) -> Diagnosis:
 
 def _locate(members: Members, search: Search, solver: Solver) -> Part | Cells | None:
     """Give an impossible part or a legal roster, by the cheapest means that finds either."""
-    if part := _impossible(members, suspects.by_counting(members), share(search, 0.5), _LOOK):
+    suspects = Suspects(members)
+    if part := _impossible(members, suspects.by_counting(), share(search, 0.5)):
         return part
     known = False
     if _is_small(members):
-        answer = ask(members.grid, members.claims(members.whole), search, _LOOK)
+        answer = ask(members.grid, members.claims(members.whole), search, _WORK, hopeful=True)
         if answer.cells is not None:
             return answer.cells
         known = answer.impossible
-    parts = share(search, 0.2 if known else 0.6)
-    kinds = (
-        suspects.by_rows(members, coarse=True),
-        suspects.by_days(members, 1),
-        suspects.by_rows(members, coarse=False),
-        suspects.by_days(members, 4),
-    )
-    # The likeliest rows come first, so a few of them are worth more work than the rest.
-    first_rows = (itertools.islice(kinds[at], 2) for at in (0, 2))
-    if part := _impossible(members, itertools.chain(*first_rows), share(parts, 0.4), _LOOK):
-        return part
-    for at, kind in enumerate(kinds):
-        if part := _impossible(members, kind, share(parts, 0.6 if at < 3 else 1), _GLANCE):
+    coarse, fine = suspects.by_rows(coarse=True), suspects.by_rows(coarse=False)
+    likeliest = chain(islice(coarse, _LIKELIEST_ROWS), islice(fine, 2))
+    parts = share(search, 0.2 if known else 0.7)
+    stretches = chain(suspects.by_days(4), suspects.by_days(10))
+    for kind in (likeliest, suspects.by_days(1), coarse, stretches, fine):
+        limit = 1 if kind is fine else 0.8 if kind is coarse else 0.3
+        if part := _impossible(members, kind, share(parts, limit)):
             return part
+    if not known and _is_small(members):
+        answer = ask(members.grid, members.claims(members.whole), share(search, 0.5))
+        if answer.cells is not None:
+            return answer.cells
+        known = answer.impossible
     if known:
         return members.whole
     outcome = solver(members.model, search).outcome
     return members.whole if outcome.status is Status.INFEASIBLE else outcome.cells
 
 
-def _impossible(
-    members: Members, parts: Iterable[Part], search: Search, work: float
-) -> Part | None:
-    for part in parts if search.remaining() else ():
-        if ask(members.grid, members.claims(part), search, work).impossible:
-            return part
-        if not search.remaining():
-            break
+def _impossible(members: Members, parts: Iterator[Part], search: Search) -> Part | None:
+    """Give the first part that is proved impossible. They are tried a few at once."""
+
+    def impossible(part: Part) -> bool:
+        return ask(members.grid, members.claims(part), search, _WORK).impossible
+
+    with ThreadPoolExecutor(search.workers, "wardplan-explain") as pool:
+        while search.remaining() and (batch := list(islice(parts, search.workers))):
+            if found := next(compress(batch, pool.map(impossible, batch)), None):
+                return found
     return None
+
+
+def _enough(members: Members, easing: Easing, search: Search) -> bool | None:
+    """Tell whether a remedy makes all the rules possible, where that is quick to settle."""
+    if not _is_small(members):
+        return None
+    answer = ask(members.grid, members.claims(members.whole, easing), search, _WORK, hopeful=True)
+    return not answer.impossible if answer.settled else None
 
 
 def _is_small(members: Members) -> bool:

@@ -73,14 +73,16 @@ def _only_in(model: Model, other: Model, search: Search) -> Contrast:
     for work in _WORK:
         for claim in list(open_):
             part = search if work else share(search, 1 / len(open_))
-            answer = ask(model.grid, [*own, _broken(claim)], part, work)
+            answer = ask(model.grid, [*own, _broken(claim)], part, work, hopeful=True)
             if answer.cells is not None:
                 return _found(model, other, answer, rows, options)
             if answer.impossible:
                 open_.remove(claim)
     if open_:
         return Contrast(status="unknown")
-    return Contrast(status="none", vacuous=ask(model.grid, own, search, _WORK[0]).impossible)
+    return Contrast(
+        status="none", vacuous=ask(model.grid, own, search, _WORK[0], hopeful=True).impossible
+    )
 
 
 def _found(model: Model, other: Model, answer: Answer, rows: Ints, options: Ints) -> Contrast:
@@ -108,7 +110,8 @@ def _order(grid: Grid, other: Grid) -> tuple[Ints, Ints]:
         spans = (wording.days(each.period, 0, each.period.days - 1) for each in (grid, other))
         raise error(f"the periods differ: {' against '.join(spans)}", help=remedy)
     rows = _places(grid.rows, other.rows, remedy)
-    options = _places(*([o.name for o in each.options] for each in (grid, other)), remedy)
+    names, others = ([option.name for option in each.options] for each in (grid, other))
+    options = _places(names, others, remedy)
     past = np.where(grid.history == UNKNOWN, UNKNOWN, options[grid.history])
     if not np.array_equal(past, other.history[rows]):
         raise error("the histories differ", help=remedy)

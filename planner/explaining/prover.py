@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import full
 from wardplan.compiler.model import Cells, Claim, Constraint, Grid, Model, Origin, Rule
 from wardplan.dsl.diagnostics import Span
+from wardplan.explaining.densities import implied
 from wardplan.explaining.reach import worth_trying
 
 NOWHERE = Span("")
@@ -27,17 +29,28 @@ class Answer(NamedTuple):
         return self.impossible or self.cells is not None
 
 
-def ask(grid: Grid, claims: Sequence[Claim], search: Search, work: float | None = None) -> Answer:
-    """Solve, encoding only what the claims look at. With a limit on `work` the answer repeats."""
-    from wardplan.backends.cpsat import solve_within
+def ask(
+    grid: Grid,
+    claims: Sequence[Claim],
+    search: Search,
+    work: float | None = None,
+    *,
+    hopeful: bool = False,
+) -> Answer:
+    """Solve, encoding only what the claims look at. With a limit on `work` the answer repeats.
+
+    `hopeful` suits a whole ward, where a roster is the likely answer.
+    """
+    from wardplan.backends.cpsat import satisfy
 
     if not search.remaining():
         return Answer()
+    claims = [*claims, *implied(grid, claims)]
     constraints = tuple(Constraint(claim, None, no_origin(len(claim))) for claim in claims)
     model = Model(grid, (Rule("", NOWHERE, True, 1, constraints),))
     workers = search.workers if work is None else 1
     search = Search(search.deadline, search.seed, workers, work_limit=work, stop=search.stop)
-    outcome = solve_within(model, search, worth_trying(grid, claims))
+    outcome = satisfy(model, search, worth_trying(grid, claims), hopeful=hopeful)
     return Answer(outcome.cells, outcome.status is Status.INFEASIBLE)
 
 
@@ -46,6 +59,11 @@ def share(search: Search, part: float) -> Search:
     if (left := search.remaining()) == float("inf"):
         return search
     return dataclasses.replace(search, deadline=search.deadline - (1 - part) * left)
+
+
+def within(search: Search, seconds: float) -> Search:
+    """Give a search that ends after so many seconds at the latest."""
+    return dataclasses.replace(search, deadline=min(search.deadline, time.monotonic() + seconds))
 
 
 def no_origin(size: int) -> Origin:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,21 @@ from wardplan.compiler.lowering.demands import sides
 from wardplan.compiler.lowering.rules import NO_OVERLAP
 from wardplan.compiler.model import Bound, Cells, Side
 from wardplan.explaining.members import Easing, Members, Part
-from wardplan.explaining.prover import ask
+from wardplan.explaining.prover import ask, share
 from wardplan.explaining.weakening import ANY_AMOUNT
 
 _MOST_MEMBERS, _MOST_OF_A_SENTENCE = 6, 2
-_WORK = 2.0
+_WORK = 0.5
 
 
-def easings(members: Members, conflict: Part, search: Search) -> Iterator[Easing]:
+class Cure(NamedTuple):
+    """An easing that ends a conflict, and whether it is proved that no less would."""
+
+    easing: Easing
+    least: bool
+
+
+def cures(members: Members, conflict: Part, search: Search) -> Iterator[Cure]:
     """Yield the smallest remedies, for a few members of each sentence. The rarest comes first."""
     sentence = members.sentence[conflict.members]
     rank = np.array([np.count_nonzero(sentence[:at] == own) for at, own in enumerate(sentence)])
@@ -35,17 +43,15 @@ def easings(members: Members, conflict: Part, search: Search) -> Iterator[Easing
             part.first[at], part.last[at] = members.first[member], members.last[member]
         limited = {side for family in families for side in sides(family.constraint.claim)}
         for side in filter(limited.__contains__, Side):
-            lifted = Easing(member, side, ANY_AMOUNT)
-            if easing := _least(
-                members, part, lifted, families[0].constraint.origin.yes_no, search
-            ):
-                yield easing
+            lifted, yes_no = Easing(member, side, ANY_AMOUNT), families[0].constraint.origin.yes_no
+            if cure := _least(members, part, lifted, yes_no, share(search, 0.5)):
+                yield cure
 
 
 def _least(
     members: Members, part: Part, lifted: Easing, yes_no: bool, search: Search
-) -> Easing | None:
-    """Close in on the amount. The last roster's is often the least, so that is tried in turn."""
+) -> Cure | None:
+    """Bisect for the amount. It is often 1, or the last roster's, so those are tried too."""
     too_little, enough, trial, halve = 0, None, lifted, False
     while True:
         answer = ask(members.grid, members.claims(part, trial), search, _WORK)
@@ -53,12 +59,12 @@ def _least(
             enough = trial if yes_no else _taken_by(answer.cells, members, part, trial)
         elif answer.impossible:
             too_little = trial.amount
-        if enough is None or not answer.settled:
+        if enough is None:
             return None
-        if yes_no or enough.amount <= too_little + 1:
-            return enough
+        if yes_no or enough.amount <= too_little + 1 or not answer.settled:
+            return Cure(enough, answer.settled)
         amount = (too_little + enough.amount) // 2 if halve else enough.amount - 1
-        trial, halve = trial._replace(amount=amount), not halve
+        trial, halve = trial._replace(amount=1 if trial == lifted else amount), not halve
 
 
 def _taken_by(cells: Cells, members: Members, part: Part, enough: Easing) -> Easing:

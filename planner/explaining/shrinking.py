@@ -12,10 +12,11 @@ import numpy as np
 from wardplan.backends.interface import Search
 from wardplan.compiler.arrays import Bools, Ints
 from wardplan.explaining.members import Members, Part
-from wardplan.explaining.prover import ask
+from wardplan.explaining.prover import ask, within
 
-_FIRST_WORK, _MORE_WORK, _MOST_WORK = 0.1, 8, 1e5
+_FIRST_WORK, _MORE_WORK, _MOST_WORK = 0.3, 8, 1e5
 _MOST_DATED_ALONE = 6
+_DATING_SECONDS = 3.0
 
 
 class Shrinker:
@@ -26,6 +27,7 @@ class Shrinker:
         self._members, self._search = members, search
         self._needed: set[int] = set()
         self._work = _FIRST_WORK
+        self._undecided = False
 
     @property
     def minimal(self) -> bool:
@@ -41,13 +43,17 @@ class Shrinker:
             self._drop(self._groups(np.where(members.top == members.bottom, members.top, -1)))
             self._drop(self._groups(members.whole.members))
             self._work *= _MORE_WORK
-        # Fewer dates only weaken a member, so the others stay needed.
+        self._date()
+
+    def _date(self) -> None:
+        """Narrow each sentence to its own dates. That only weakens it, so the rest stay needed."""
+        members = self._members
+        self._search, self._work = within(self._search, _DATING_SECONDS), _FIRST_WORK
         datable = self.part.members[members.datable[self.part.members]]
         for group in self._groups(members.sentence):
             group = np.intersect1d(group, datable)
             few = 0 < len(group) <= _MOST_DATED_ALONE
             for chosen in np.split(group, len(group) if few else 1):
-                self._work = _FIRST_WORK
                 self._narrow(chosen)
 
     def _groups(self, keys: Ints) -> list[Ints]:
@@ -81,12 +87,13 @@ class Shrinker:
         if not held.any():
             return
         first, last = int(self.part.first[held].min()), int(self.part.last[held].max())
-        early = max(first, 0)
-        while early < last:
+        # Dates are a nicety, so the first question that is too hard ends the narrowing.
+        early, self._undecided = max(first, 0), False
+        while early < last and not self._undecided:
             middle = (early + last) // 2
             early, last = (early, middle) if self._on(chosen, first, middle) else (middle + 1, last)
         late = last
-        while first < late:
+        while first < late and not self._undecided:
             middle = (first + late + 1) // 2
             first, late = (middle, late) if self._on(chosen, middle, last) else (first, middle - 1)
 
@@ -102,6 +109,7 @@ class Shrinker:
             return True
         members = self._members
         answer = ask(members.grid, members.claims(smaller), self._search, self._work)
+        self._undecided = not answer.settled
         if answer.impossible:
             self.part = smaller
         elif answer.settled and len(smaller.members) == len(self.part.members) - 1:

@@ -17,38 +17,48 @@ _MOST_COUNTED = 3
 _FEW_OPTIONS = 6
 
 
-def by_counting(members: Members) -> Iterator[Part]:
-    """Yield what surrounds a cell with no option left, or a limit that its cells cannot meet."""
-    allowed = domains(members.model)
-    for row, day in np.argwhere(~allowed.any(axis=2))[:1].tolist():
-        yield from _around(members, row, row, day, day)
-    for member in _out_of_reach(members, allowed)[:_MOST_COUNTED]:
-        yield members.whole.where(np.array([member]))
-        box = members.top, members.bottom, members.first, members.last
-        yield from _around(members, *(int(column[member]) for column in box))
+class Suspects:
+    """The parts of some members, of each kind the likeliest first."""
 
+    def __init__(self, members: Members) -> None:
+        self._members, self._allowed = members, domains(members.model)
+        self._strain = _strain(members, self._allowed)
 
-def by_rows(members: Members, *, coarse: bool) -> Iterator[Part]:
-    """Yield each row's own members, the most unusual row first.
+    def by_counting(self) -> Iterator[Part]:
+        """Yield what surrounds a cell with no option left, or a limit that is out of reach."""
+        members = self._members
+        for row, day in np.argwhere(~self._allowed.any(axis=2))[:1].tolist():
+            yield from _around(members, row, row, day, day)
+        for member in np.flatnonzero(self._strain > 1)[:_MOST_COUNTED]:
+            yield members.whole.where(np.array([member]))
+            box = members.top, members.bottom, members.first, members.last
+            yield from _around(members, *(int(column[member]) for column in box))
 
-    If `coarse`, keep only sentences that tell few options apart, which are quick to solve.
-    """
-    own = members.top == members.bottom
-    if coarse:
-        kept = np.isin(members.sentence, _coarse_sentences(members))
-        if kept[own].all():
+    def by_rows(self, *, coarse: bool) -> Iterator[Part]:
+        """Yield each row's own members, taking in turn the most unusual and the most strained.
+
+        If `coarse`, keep only sentences that tell few options apart, which are quick to solve.
+        """
+        members = self._members
+        own = members.top == members.bottom
+        if coarse:
+            own &= np.isin(members.sentence, _coarse_sentences(members))
+        elif np.isin(members.sentence[own], _coarse_sentences(members)).all():
             return
-        own &= kept
-    for row in np.argsort(-_oddness(members), kind="stable").tolist():
-        if (chosen := own & (members.top == row)).any():
-            yield members.whole.where(chosen)
+        strain = np.zeros(len(members.grid.rows))
+        np.maximum.at(strain, members.top[own], self._strain[own])
+        orders = np.argsort([-_oddness(members, own), -strain], kind="stable")
+        for row in dict.fromkeys(orders.T.ravel().tolist()):
+            if (chosen := own & (members.top == row)).any():
+                yield members.whole.where(chosen)
 
-
-def by_days(members: Members, length: int) -> Iterator[Part]:
-    """Yield the members that lie in each stretch of days. The stretches overlap by half."""
-    days = members.grid.period.days
-    for first in range(0, days if length < days else 0, max(1, length // 2)):
-        yield members.narrowed(members.whole, first or -UNLIMITED, first + length - 1)
+    def by_days(self, length: int) -> Iterator[Part]:
+        """Yield each stretch of days in which rows are tied together. They overlap by half."""
+        members, days = self._members, self._members.grid.period.days
+        for first in range(0, days if length < days else 0, max(1, length // 2)):
+            part = members.narrowed(members.whole, first or -UNLIMITED, first + length - 1)
+            if (members.top < members.bottom)[part.members].any():
+                yield part
 
 
 def _around(members: Members, top: int, bottom: int, first: int, last: int) -> Iterator[Part]:
@@ -59,13 +69,13 @@ def _around(members: Members, top: int, bottom: int, first: int, last: int) -> I
     yield near
 
 
-def _out_of_reach(members: Members, allowed: Bools) -> list[int]:
-    """List the members that are missed even if every cell does its best for them."""
+def _strain(members: Members, allowed: Bools) -> Floats:
+    """Give the share of what its cells can give that each member asks. Above 1, it is missed."""
     cells = allowed.reshape(-1, allowed.shape[2])
     first, kind = distinct(*np.packbits(cells, axis=1).T)
     kinds, kind = cells[first], kind.reshape(allowed.shape[:2])
     kinds[~kinds.any(axis=1)] = True
-    found = []
+    strain = np.zeros(len(members.sentence))
     for family in members.families:
         claim = family.constraint.claim
         if not isinstance(claim, Bound) or claim.guard is not None:
@@ -79,8 +89,9 @@ def _out_of_reach(members: Members, allowed: Bools) -> list[int]:
             most = most + add_up(terms.owner, ends.max(axis=0), len(claim))
         else:
             missed = np.maximum(least, claim.low) > np.minimum(most, claim.high)
-            found += family.member[missed].tolist()
-    return found
+            asked = np.maximum(claim.low - least, 0) / np.maximum(most - least, 1)
+            np.maximum.at(strain, family.member, np.where(missed, np.inf, asked))
+    return strain
 
 
 def _count_ends(count: Count, kinds: Bools, kind: Ints) -> Ints:
@@ -107,13 +118,13 @@ def _coarse_sentences(members: Members) -> list[int]:
     return chosen
 
 
-def _oddness(members: Members) -> Floats:
+def _oddness(members: Members, chosen: Bools) -> Floats:
     """Score each row by how few others share its sentences and its limits: a slip is rare."""
     rows = len(members.grid.rows)
     score = np.zeros(rows)
     for family in members.families:
         claim, row = family.constraint.claim, members.top[family.member]
-        own = row == members.bottom[family.member]
+        own = chosen[family.member]
         if not own.any():
             continue
         limits = [claim.amount] if isinstance(claim, Pattern) else [claim.low, claim.high]

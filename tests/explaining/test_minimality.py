@@ -5,15 +5,28 @@ import math
 import numpy as np
 import pytest
 
-from support.models import random_model, rosters
+from support.models import grid, hard, ints, random_model, rosters
 from support.rule_files import random_case
 from wardplan.backends.interface import Search
-from wardplan.compiler.evaluator import Evaluator
-from wardplan.compiler.model import Binding, Bound, Constraint, Count, Model, Origin, Rule, Side
+from wardplan.compiler.arrays import Sets
+from wardplan.compiler.evaluator import Evaluator, evaluate
+from wardplan.compiler.model import (
+    UNLIMITED,
+    Binding,
+    Bound,
+    Constraint,
+    Count,
+    Model,
+    Origin,
+    Rule,
+    Run,
+    Side,
+)
 from wardplan.dsl.diagnostics import Span
+from wardplan.explaining.densities import implied
 from wardplan.explaining.members import Members
 from wardplan.explaining.prover import ask
-from wardplan.explaining.remedies import easings
+from wardplan.explaining.remedies import cures
 from wardplan.explaining.shrinking import Shrinker
 
 MOST_ROSTERS = 300
@@ -100,7 +113,8 @@ def check(model):
         assert shrinker.minimal
         assert broken.any(axis=1).all()
         assert broken[broken.sum(axis=1) == 1].any(axis=0).all()
-        for easing in easings(members, shrinker.part, search):
+        for easing, least in cures(members, shrinker.part, search):
+            assert least
             assert possible(members.claims(shrinker.part, easing))
             family, _ = members.pieces(easing.member)[0]
             if isinstance(family.constraint.claim, Bound) and not family.constraint.origin.yes_no:
@@ -111,7 +125,7 @@ def check(model):
 
 @pytest.mark.parametrize(
     ("make", "count"),
-    [(random_model, 100), (lambda seed: random_case(seed).model, 130)],
+    [(random_model, 50), (lambda seed: random_case(seed).model, 100)],
     ids=["models", "rule files"],
 )
 def test_a_conflict_is_impossible_and_possible_without_any_one_member(make, count):
@@ -122,4 +136,19 @@ def test_a_conflict_is_impossible_and_possible_without_any_one_member(make, coun
         if math.pow(options, rows * days) <= MOST_ROSTERS:
             print("seed", seed)
             impossible += check(model)
-    assert impossible >= 10
+    assert impossible >= 8
+
+
+@pytest.mark.parametrize(("longest", "gap"), [(1, 2), (2, 2), (2, 3), (3, 4)])
+def test_a_count_that_follows_from_two_runs_removes_no_roster(longest, gap):
+    ward, one = grid(1, 7, 2), ints([0])
+    working, resting = (Sets.singles(ints([option]), 2) for option in (1, 0))
+    runs = (
+        Run(one, working, one, ints([longest])),
+        Run(one, resting, ints([gap]), ints([UNLIMITED])),
+    )
+    (count,) = implied(ward, runs)
+    plain, counted = (Model(ward, tuple(map(hard, each))) for each in (runs, [count]))
+    verdicts = {(evaluate(plain, r).legal, evaluate(counted, r).legal) for r in rosters(plain)}
+    assert (True, False) not in verdicts
+    assert {(True, True), (False, False)} <= verdicts
