@@ -148,9 +148,9 @@ class Wiring:
 
     def _busy(self) -> Bools:
         """Give the nodes whose change would spread to many others."""
-        spread = np.ones(len(self._live))
+        spread = full(len(self._live), 1)
         while True:
-            wider = np.bincount(self._source, spread[self._user], len(spread))
+            wider = add_up(self._source, spread[self._user], len(spread))
             wider = wider.clip(1, _MANY_USERS + 1)
             if (wider == spread).all():
                 return spread > _MANY_USERS
