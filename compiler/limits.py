@@ -20,6 +20,7 @@ QUANTITY_DEPTH = 60
 STEPS = 200_000
 HISTORY_DAYS = 400
 REST_DAYS = 60
+CHOICES = 10_000
 
 
 class TooManyError(Exception):

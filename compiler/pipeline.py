@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from wardplan.compiler.lowering.rules import Lowering
@@ -18,4 +19,6 @@ def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Mod
     ward = setting.ward()
     lowering = Lowering(program, ward)
     lowering.context.warnings += setting.warnings
+    for check in program.checks():
+        lowering.context.warnings += [replace(each, severity="warning") for each in check.mistakes]
     return lowering.model(setting.pins(ward.grid))

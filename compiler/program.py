@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
@@ -27,12 +27,21 @@ class Module:
     definitions: dict[str, Definition] = field(default_factory=dict)
     rules: list[str] = field(default_factory=list)
     uses: list[Module] = field(default_factory=list)
+    checks: list[syntax.Check] = field(default_factory=list)
 
     def reach(self) -> Iterator[Module]:
         """Give this file, and all that it uses."""
         yield self
         for used in self.uses:
             yield from used.reach()
+
+    def extended(self, defines: Iterable[syntax.Define]) -> Module:
+        """Give the names that a test sees: its own defines, and then those of this file."""
+        inner = Module(self.path, self.folder)
+        for node in defines:
+            _define(_definition(node, inner))
+        inner.definitions = self.definitions | inner.definitions
+        return inner
 
 
 @dataclass(eq=False)
@@ -75,12 +84,38 @@ class Program:
             with self._mistakes.gathering():
                 span = Span(f"--set {name}", text=text)
                 value = parse_value(text, span.file)
-                self._set(self.root, syntax.Name(span, name), value, self.root)
+                self.set(syntax.Name(span, name), value, self.root)
         self._mistakes.stop_if_any()
 
     def declared(self, kind: type[_Declaration]) -> list[tuple[_Declaration, Module]]:
         """List the declarations of one kind, each with its file."""
         return [(node, module) for node, module in self._declarations if isinstance(node, kind)]
+
+    def amend(self, nodes: Sequence[syntax.Declaration], by: Module) -> None:
+        """Put a test's declarations in place of the file's, or beside them."""
+        for node in nodes:
+            if isinstance(node, syntax.Use):
+                self._use(node, by, ())
+        self._mistakes.stop_if_any()
+        self.root.uses += by.uses
+        others = [node for node in nodes if not isinstance(node, syntax.Use)]
+        replaced = {_subject(node) for node in others}
+        self._declarations = [
+            *(each for each in self._declarations if _subject(each[0]) not in replaced),
+            *((node, by) for node in others),
+        ]
+
+    def forget(self, *kinds: type[syntax.Node]) -> None:
+        """Leave out the declarations of some kinds."""
+        self._declarations = [each for each in self._declarations if not isinstance(each[0], kinds)]
+
+    def set(self, name: syntax.Name, value: syntax.Expression, by: Module) -> None:
+        """Give a parameter of any of the files another value."""
+        self._set(self.root, name, value, by)
+
+    def checks(self) -> list[syntax.Check]:
+        """List the tests and properties of all the files."""
+        return [check for module in self.root.reach() for check in module.checks]
 
     def names(self) -> list[str]:
         """List every define and parameter."""
@@ -120,7 +155,9 @@ class Program:
 
     def unused(self) -> list[Definition]:
         """List the main file's defines and parameters that nothing has asked for."""
-        return [each for each in self.root.definitions.values() if not each.used]
+        nodes = (node for check in self.checks() for node in check.walk())
+        tested = {node.text for node in nodes if isinstance(node, syntax.Name)}
+        return [d for d in self.root.definitions.values() if not d.used and d.name not in tested]
 
     def _called(self, name: str, module: Module) -> list[Definition]:
         owners = [module] if name in module.definitions else self._modules.values()
@@ -151,10 +188,9 @@ class Program:
             case syntax.Parameter():
                 _define(Definition(node.name.text, node.span, (), node.value, module, True))
             case syntax.Define():
-                parameters = tuple(each.text for each in node.parameters)
-                if len(set(parameters)) < len(parameters):
-                    raise error("two parameters have one name", node.span, help="rename one")
-                _define(Definition(node.name.text, node.span, parameters, node.body, module, False))
+                _define(_definition(node, module))
+            case syntax.Check():
+                module.checks.append(node)
             case _:
                 self._declarations.append((node, module))
 
@@ -171,13 +207,12 @@ class Program:
         if len(users) >= limits.USE_DEPTH:
             headline = f"files use one another more than {limits.USE_DEPTH} deep"
             raise error(headline, node.span, help="use them all from the main file")
-        if place in self._modules:
-            if node.settings or node.adjustments:
-                remedy = "set its parameters and adjust its rules where it is first used"
-                raise error(f"`{node.target.text}` is already in use", node.span, help=remedy)
-            return
-        used = self._load(path, folder, node.span, users)
-        module.uses.append(used)
+        if place not in self._modules:
+            module.uses.append(self._load(path, folder, node.span, users))
+        elif users and (node.settings or node.adjustments):
+            remedy = "set its parameters and adjust its rules where it is first used"
+            raise error(f"`{node.target.text}` is already in use", node.span, help=remedy)
+        used = self._modules[place]
         for setting in node.settings:
             with self._mistakes.gathering():
                 self._set(used, setting.name, setting.value, module)
@@ -212,6 +247,20 @@ class Program:
             self.rules.pop(name).module.rules.remove(name)
         else:
             self.rules[name] = replace(self.rules[name], pricing=adjustment.pricing, priced_in=by)
+
+
+def _definition(node: syntax.Define, module: Module) -> Definition:
+    parameters = tuple(each.text for each in node.parameters)
+    if len(set(parameters)) < len(parameters):
+        raise error("two parameters have one name", node.span, help="rename one")
+    return Definition(node.name.text, node.span, parameters, node.body, module, False)
+
+
+def _subject(node: syntax.Node) -> object:
+    """Give what a declaration is about. A test's replaces the file's about the same thing."""
+    if isinstance(node, syntax.Shift | syntax.Table):
+        return type(node), node.name.text
+    return syntax.DatedPeriod if isinstance(node, syntax.CountedPeriod) else type(node)
 
 
 def _define(definition: Definition) -> None:

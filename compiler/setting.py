@@ -24,7 +24,7 @@ from wardplan.compiler.lowering.ward import Catalogue, Ward
 from wardplan.compiler.model import Grid, Option, Period
 from wardplan.compiler.program import Module, Program
 from wardplan.compiler.rosters import Pin, read_history, read_pins
-from wardplan.compiler.sheets import read_sheet
+from wardplan.compiler.sheets import Sheet, read_sheet
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
 
@@ -75,6 +75,10 @@ class Setting:
             (node.span, read_pins(self._path(node.file, module), grid, node.span))
             for node, module in self._program.declared(syntax.Pins)
         ]
+
+    def sheet(self, node: syntax.Table, module: Module) -> Sheet:
+        """Read a table's file."""
+        return read_sheet(self._path(node.file, module), node.span)
 
     def _constant(self, node: syntax.Expression, module: Module) -> Value:
         with within_limits(node.span):
@@ -193,7 +197,7 @@ class Setting:
         sheets = []
         for node, module in nodes:
             with mistakes.gathering():
-                sheets.append(read_sheet(self._path(node.file, module), node.span))
+                sheets.append(self.sheet(node, module))
                 found[node.name.text] = tables.identified(node, sheets[-1], [n.text for n in names])
         mistakes.stop_if_any()
         words = ["off", "any", *(each.node.name.text for each in offs)]

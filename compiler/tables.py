@@ -224,6 +224,11 @@ class ColumnReader:
         self.mistakes.add(error(headline, span, help=remedy))
 
 
+def refers_to(column: syntax.Column, tables: Collection[str]) -> bool:
+    """Tell whether a column holds ids of one of these tables."""
+    return _inferred((column.kind or column.name).text, tables) in tables
+
+
 def _inferred(word: str, tables: Collection[str]) -> str:
     """Give the type that a column's name implies."""
     if word in _BY_NAME:

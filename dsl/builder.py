@@ -16,7 +16,16 @@ from wardplan.dsl.layout import Passage
 
 UNITS = ("shift", "shifts", "day", "days", "weekend", "weekends", "hour", "hours")
 _LONGEST_NUMBER = 30
-_HEADINGS = ("hard", "soft", "use", "define_rule", "for_each", "when", "otherwise_block")
+_HEADINGS = (
+    "hard",
+    "soft",
+    "use",
+    "define_rule",
+    "for_each",
+    "when",
+    "otherwise_block",
+    "given_table",
+)
 
 # These nodes take their children in the order written.
 _PLAIN: dict[str, type[syntax.Node]] = {
@@ -51,6 +60,11 @@ _PLAIN: dict[str, type[syntax.Node]] = {
     "fallback": syntax.Fallback,
     "aggregate": syntax.Aggregate,
     "attribute": syntax.Attribute,
+    "table": syntax.Table,
+    "given_history": syntax.GivenHistory,
+    "set": syntax.Set,
+    "vary": syntax.Vary,
+    "expect_cost": syntax.ExpectCost,
 }
 
 
@@ -61,7 +75,7 @@ def build(tree: Tree[Token], passage: Passage) -> Any:
     span = passage.span(0) if tree.meta.empty else _span(tree, passage)
     if kind in _PLAIN:
         return _PLAIN[kind](span, *parts)
-    for family in (_expression, _sentence, _statement, _declaration):
+    for family in (_expression, _sentence, _statement, _declaration, _step):
         if (node := family(kind, span, parts)) is not None:
             return node
     raise NotImplementedError(kind)
@@ -94,6 +108,8 @@ def _part(child: Tree[Token] | Token | None, passage: Passage) -> Any:
             return syntax.Number(span, _time(child, span), "time")
         case "DATE":
             return syntax.Date(span, _date(child, span))
+        case "ROW":
+            return syntax.Row(span, tuple(cell.strip() for cell in child[1:-1].split("|")))
     return str(child)
 
 
@@ -214,7 +230,7 @@ def _declaration(kind: str, span: Span, parts: list[Any]) -> Any:
             return syntax.Name(parts[0].span, ".".join(part.text for part in parts))
         case "drop":
             return syntax.Adjustment(span, parts[0], None)
-        case "settings" | "parameters" | "by_end":
+        case "settings" | "parameters" | "by_end" | "columns":
             return tuple(parts)
         case "shift":
             return syntax.Shift(span, parts[0], parts[1], parts[2], works=True)
@@ -223,8 +239,6 @@ def _declaration(kind: str, span: Span, parts: list[Any]) -> Any:
         case "clock":
             start, end, by_end = parts
             return syntax.Clock(span, int(start.value), int(end.value), by_end is not None)
-        case "table":
-            return syntax.Table(span, parts[0], parts[1], tuple(parts[2:]))
         case "column":
             column_kind, listed = parts[1] or (None, False)
             optional, default = parts[2] or (False, None)
@@ -239,6 +253,29 @@ def _declaration(kind: str, span: Span, parts: list[Any]) -> Any:
             return syntax.Assign(span, parts[0], tuple(parts[1:]))
         case "define_value" | "define_rule":
             return syntax.Define(span, parts[0], parts[1] or (), parts[2])
+    return None
+
+
+def _step(kind: str, span: Span, parts: list[Any]) -> Any:
+    match kind:
+        case "check":
+            return syntax.Check(span, parts[0], parts[1].text)
+        case "claims":
+            return syntax.Claims(span, _block(parts))
+        case "given":
+            return syntax.Given(span, _block(parts))
+        case "given_table":
+            return syntax.GivenTable(span, parts[0], parts[1] or (), tuple(parts[2:]))
+        case "given_row":
+            return syntax.GivenRow(span, parts[0], tuple(parts[1:]))
+        case "expect_holds":
+            return syntax.ExpectBreaches(span, parts[0], 0)
+        case "expect_broken":
+            if parts[1] and parts[1].value.denominator != 1:
+                raise error("breaches are whole numbers", span, help="for a cost, write `costs`")
+            return syntax.ExpectBreaches(span, parts[0], parts[1] and int(parts[1].value))
+        case "expect_roster" | "expect_no_roster":
+            return syntax.ExpectRoster(span, kind == "expect_roster")
     return None
 
 

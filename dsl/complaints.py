@@ -24,6 +24,7 @@ _PHRASES = {
     "STRING": "a text in quotes",
     "NUMBER": "a number",
     "TIME": "a time such as 07:30",
+    "ROW": "rows such as `| Ana | 3 |`, indented further",
 }
 _OPERATORS = {"+", "-", "*", "/", ".", "[", "(", "<", "<=", ">", ">=", "!=", "except", "otherwise"}
 _CHARACTERS = {
@@ -53,6 +54,13 @@ _FORMS = {
     "measure": 'measure "Nights" = Night shifts worked by nurse for each nurse',
     "hard": 'hard "Night cover", then its sentences on indented lines',
     "soft": 'soft "Night cover" costs 10, then its sentences on indented lines',
+    "test": 'test "Six days are too many", then `given` and `expect` on indented lines',
+    "property": 'property "Nobody works alone", then its claims on indented lines',
+}
+_STEPS = {
+    "expect": 'expect "Rule" holds, is broken or costs 20; expect a roster; expect no roster',
+    "set": "set daily_rest = 12h",
+    "vary": "vary length in 1 to 7",
 }
 _TALLY_LAST = re.compile(r"worked by \S+ $")
 _MOST_RETRIES = 12
@@ -69,7 +77,10 @@ def complaint(
         return error(f"the character `{failure.char}` has no meaning here", span, help=remedy)
     assert isinstance(failure, UnexpectedToken)
     found, words = failure.token, _keywords(parser)
-    if not passage.text[:at].strip() or at == _first_word(passage.text):
+    if found.type == "ROW":
+        remedy = "indent a table's rows further than its `given table` line; in a rule, write `or`"
+        return error("`|` does not fit here", span, help=remedy)
+    if not passage.margin and (not passage.text[:at].strip() or at == _first_word(passage.text)):
         opening = "indent it under a rule, or start with one of: " + ", ".join(_FORMS)
         remedy = suggest(found, _FORMS, opening)
         return error(f"a line at the margin cannot start with `{found}`", span, help=remedy)
@@ -86,9 +97,9 @@ def complaint(
         or _bracketing(found, before[2])
         or _expectation(accepted, words)
     )
-    if not before[2].strip() and not ended:
+    if before[1] and not before[2].strip() and not ended:
         remedy = "end the line above with `:` to open a block, or line this one up with it"
-    elif not before[1] and (form := _FORMS.get(passage.text.split()[0])):
+    elif not before[1] and (form := (_FORMS | _STEPS).get(passage.text.split()[0])):
         remedy += f"; the form is: {form}"
     return error(headline, span, help=remedy)
 

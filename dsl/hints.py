@@ -39,7 +39,7 @@ _HINTS = {
     r"(?:^|: )no (\w+) works?\b": r"write `for each \1: \1 never works ...`",
     rf"\bworks? ({_DAYS})\b": r"put `on` before the days: `on \1`",
     r"\bcosts (\S+) per (?!breach)": r"write `costs \1`: it is for each hour or other unit missed",
-    r"^(?:hard|soft) .*:$": "remove the colon after the heading",
+    r"^(?:hard|soft|test|property) .*:$": "remove the colon after the heading",
     rf"(?:^|: )({_CAPITALISED}(?: {_CAPITALISED})+) (?:never|works|is|has|rests)\b": (
         r'put a name with a space in quotes: "\1"'
     ),

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from wardplan.dsl.diagnostics import Span
+from wardplan.dsl.diagnostics import Diagnostic, Span
 
 
 @dataclass(frozen=True)
@@ -562,6 +562,117 @@ class Measure(Node):
     loop: Loop | None
 
 
+# Tests and properties
+
+
+@dataclass(frozen=True)
+class Claims(Node):
+    """Lines that every legal roster must keep."""
+
+    body: tuple[Statement, ...]
+
+
+@dataclass(frozen=True)
+class Given(Node):
+    """`given Ana works Night on 2027-01-09`."""
+
+    body: tuple[Statement, ...]
+
+
+@dataclass(frozen=True)
+class GivenHistory(Node):
+    """`given Ana worked [Night, Night]`."""
+
+    subject: Expression
+    days: Expression
+
+
+@dataclass(frozen=True)
+class Row(Node):
+    """`| Ana | 3 |`."""
+
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class GivenTable(Node):
+    """`given table nurses`, with its heading and rows. With `columns`, it declares the table."""
+
+    name: Name
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+
+
+@dataclass(frozen=True)
+class GivenRow(Node):
+    """`given row in leave: Ana, 2027-01-05, 2027-01-06`."""
+
+    table: Name
+    values: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Set(Node):
+    """`set daily_rest = 12h` or `set nurses[Ana].contract = 24h`."""
+
+    target: Expression
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Vary(Node):
+    """`vary length in 1 to 7` or `vary history`."""
+
+    target: Expression
+    values: Expression | None
+
+
+@dataclass(frozen=True)
+class ExpectBreaches(Node):
+    """`expect "X" is broken 2 times`. `holds` is 0 times, and None is any number above 0."""
+
+    rule: Name
+    times: int | None
+
+
+@dataclass(frozen=True)
+class ExpectCost(Node):
+    """`expect "X" costs 20`."""
+
+    rule: Name
+    cost: Expression
+
+
+@dataclass(frozen=True)
+class ExpectRoster(Node):
+    """`expect a roster` or `expect no roster`."""
+
+    exists: bool
+
+
+Expectation: TypeAlias = Claims | ExpectBreaches | ExpectCost | ExpectRoster
+Amendment: TypeAlias = (
+    Use | DatedPeriod | CountedPeriod | Timezone | WeekStart | WeekendDays | Shift | Assign | Define
+)
+Step: TypeAlias = (
+    Amendment | Given | GivenHistory | GivenTable | GivenRow | Set | Vary | Expectation
+)
+
+
+@dataclass(frozen=True)
+class Check(Node):
+    """A `test` or a `property`, with each step's text.
+
+    Its `mistakes` of syntax are kept here and not raised, so that they stop no roster.
+    """
+
+    kind: Literal["test", "property"]
+    name: str
+    steps: tuple[Step, ...] = ()
+    texts: tuple[str, ...] = field(default=(), compare=False)
+    mistakes: tuple[Diagnostic, ...] = ()
+
+
 Declaration: TypeAlias = (
     Use
     | DatedPeriod
@@ -578,4 +689,5 @@ Declaration: TypeAlias = (
     | Define
     | Rule
     | Measure
+    | Check
 )

@@ -82,17 +82,23 @@ class Lowering:
         for node, module in program.declared(syntax.Measure):
             with mistakes.gathering(), within_limits(node.span):
                 measures.append(_measure(node, self.frame(module)))
-        span = program.declared(syntax.Assign)[0][0].span
-        with mistakes.gathering(), within_limits(span):
-            rules += _no_overlap(self.frame(program.root), span)
+        with mistakes.gathering():
+            rules += self.built_in(pins)
         mistakes.stop_if_any()
-        ward = self.context.ward
+        unused.declarations(self.context)
+        warnings = tuple(dict.fromkeys(self.context.warnings))
+        return Model(self.context.ward.grid, tuple(rules), tuple(measures), warnings)
+
+    def built_in(self, pins: Sequence[tuple[Span, list[Pin]]]) -> list[Rule]:
+        """Give the rules that hold without being written."""
+        program, ward = self.context.program, self.context.ward
+        span = program.declared(syntax.Assign)[0][0].span
+        with within_limits(span):
+            rules = list(_no_overlap(self.frame(program.root), span))
         if pins:
             constraints = tuple(_pinned(ward, file, cells) for file, cells in pins if cells)
             rules.append(Rule(PINNED, pins[0][0], True, 1, constraints))
-        unused.declarations(self.context)
-        warnings = tuple(dict.fromkeys(self.context.warnings))
-        return Model(ward.grid, tuple(rules), tuple(measures), warnings)
+        return rules
 
 
 def _measure(node: syntax.Measure, frame: Frame) -> Measure:

@@ -7,25 +7,32 @@ import pytest
 from hypothesis import given, settings
 
 from support import wards
+from support.checks import random_checks
 from support.rule_files import cases, random_case
 from wardplan.compiler import model
 from wardplan.compiler.lowering import functions
 from wardplan.dsl import parser
-from wardplan.dsl.layout import passages
+from wardplan.dsl.layout import indented, passages
 
 
 @pytest.fixture(scope="module")
 def texts():
+    """Each declaration and each line of a test, with the grammar's rule for it."""
     files = (random_case(seed).files["main.rules"] for seed in range(400))
-    return list({passage.text for text in files for passage in passages(text, "")})
+    found = {(passage.text, "start") for text in files for passage in passages(text, "")}
+    for block in (block for seed in range(40) for block in random_checks(seed)[2]):
+        [passage] = passages(block, "")
+        found |= {(line.text, parser.start_for(line)) for line in indented(passage)}
+        found.add((block.splitlines(keepends=True)[0], "start"))
+    return found
 
 
 @pytest.fixture(scope="module")
 def parsed(texts):
     """Every token's type, every parse tree's name, and every function called."""
     tokens, trees, calls = set(), set(), set()
-    for text in texts:
-        reader = parser._lark().parse_interactive(text)
+    for text, start in texts:
+        reader = parser._lark().parse_interactive(text, start)
         tokens |= {token.type for token in reader.exhaust_lexer()}
         for tree in reader.feed_eof().iter_subtrees():
             trees.add(str(tree.data))

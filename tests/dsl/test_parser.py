@@ -23,8 +23,9 @@ def value(text):
 
 
 def test_the_grammar_has_no_conflicts():
-    lark = Lark(parser.grammar(), parser="lalr", postlex=Layout(), strict=True)
-    assert lark.parse("period 7 days\n").data == "counted_period"
+    starts = parser._lark().options.start
+    lark = Lark(parser.grammar(), parser="lalr", start=starts, postlex=Layout(), strict=True)
+    assert lark.parse("period 7 days\n", "start").data == "counted_period"
 
 
 @pytest.mark.parametrize(

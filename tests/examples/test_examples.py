@@ -6,6 +6,7 @@ import pytest
 
 import wardplan
 from support.pages import ROOT
+from wardplan import testing
 
 EXAMPLES = sorted((ROOT / "examples").glob("*/main.rules"))
 
@@ -13,6 +14,12 @@ EXAMPLES = sorted((ROOT / "examples").glob("*/main.rules"))
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.parent.name)
 def test_an_example_compiles_without_a_warning(path):
     assert wardplan.load(path).warnings == ()
+
+
+@pytest.mark.parametrize("folder", ["examples", "rules"])
+def test_the_tests_and_properties_that_come_with_the_rules_pass(folder):
+    verdicts = testing.run(ROOT / folder, cases=3)
+    assert [str(each) for each in verdicts if not each.status.fine or each.warnings] == []
 
 
 def test_the_general_ward_gets_a_legal_roster_that_keeps_leave_and_history():

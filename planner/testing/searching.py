@@ -1,0 +1,152 @@
+"""Questions for the solver. Every roster that it offers is put to the evaluator."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from wardplan.backends import cpsat
+from wardplan.backends.interface import Search, Status
+from wardplan.compiler.arrays import Bools, Sets, full
+from wardplan.compiler.evaluator import evaluate
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering.demands import sides
+from wardplan.compiler.model import (
+    UNLIMITED,
+    Bound,
+    Cells,
+    Charge,
+    Constraint,
+    Count,
+    Linear,
+    Missed,
+    Model,
+    Origin,
+    Rule,
+    Shape,
+    Terms,
+)
+from wardplan.dsl.diagnostics import Span
+from wardplan.options import SolveOptions
+
+_CELLS_FOR_ONE_WORKER = 2_000
+_DAYS_AROUND = 2
+_MENDING_WORK = 0.5
+_MOVING_WORK = 0.05
+
+
+class UndecidedError(Exception):
+    """A search ended with neither a roster nor a proof that there is none."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When to give up, on the `time.monotonic` clock; the seed; and how many cases to try.
+
+    `latest` has the last legal roster of each shape. Tests differ little, so it often fits again.
+    """
+
+    deadline: float = math.inf
+    seed: int = 1
+    cases: int = 20
+    latest: dict[tuple[int, int, int], Cells] = field(default_factory=dict, compare=False)
+
+
+def legal_roster(model: Model, effort: Effort) -> Cells | None:
+    """Find a roster that keeps the hard rules, or prove that there is none."""
+    hard = _hard(model)
+    start = effort.latest.get(model.grid.shape)
+    found = None if start is None else _mended(hard, effort, start)
+    found = _solved(hard, effort) if found is None else found
+    if found is not None:
+        effort.latest[model.grid.shape] = found
+    return found
+
+
+def counterexample(model: Model, claim: Rule, effort: Effort) -> Cells | None:
+    """Find a legal roster that breaks a claim, or prove that there is none."""
+    terms = tuple(
+        Terms(Missed(each, side, Shape.BREACHES), full(size, 0), np.arange(size), full(size, 1))
+        for each in (constraint.claim for constraint in claim.constraints)
+        for side in sides(each)
+        if (size := len(each))
+    )
+    broken = Bound(Linear(full(1, 0), terms), full(1, 1), full(1, UNLIMITED))
+    denial = replace(claim, constraints=(Constraint(broken, None, _nowhere(1)),))
+    return _solved(replace(model, rules=(*model.rules, denial)), effort)
+
+
+def towards(model: Model, legal: Cells, wish: Cells, effort: Effort) -> Cells:
+    """Move a legal roster towards any other, a week at a time, and keep it legal.
+
+    The work is limited and not the time, so the same wish gives the same roster again.
+    """
+    hard = _hard(model)
+    if evaluate(hard, wish).legal:
+        return wish
+    parts = cpsat.Neighbourhoods(replace(hard, rules=(*hard.rules, _likeness(wish, hard))))
+    week = np.arange(hard.grid.period.days) // 7
+    for number in range(week[-1] + 1):
+        search = Search(effort.deadline, effort.seed, 1, legal, _MOVING_WORK)
+        moved = parts.solve(search, _only(week == number, legal, hard)).cells
+        if not search.remaining():
+            raise UndecidedError("time ran out")
+        legal = moved if moved is not None and evaluate(hard, moved).legal else legal
+    return legal
+
+
+def _likeness(wish: Cells, model: Model) -> Rule:
+    """Give a soft rule that earns 1 for each cell that is as wished."""
+    (rows, days, options), size = model.grid.shape, wish.size
+    each = np.arange(size)
+    row, day = Sets.singles(each // days, rows), Sets.singles(each % days, days)
+    same = Count(row, day, np.eye(options, dtype=np.int64), wish.ravel())
+    value = Linear(full(size, 0), (Terms(same, each, each, full(size, 1)),))
+    return Rule("", Span(""), False, 1, (), (Charge(value, Exact.same(-1, size), _nowhere(size)),))
+
+
+def _hard(model: Model) -> Model:
+    return Model(model.grid, tuple(rule for rule in model.rules if rule.hard))
+
+
+def _nowhere(size: int) -> Origin:
+    return Origin(Span(""), (), full(size, -1), full(size, 0), full(size, -1))
+
+
+def _only(days: Bools, cells: Cells, model: Model) -> Bools:
+    """Allow every option on some days, and on the others what a roster has."""
+    allowed: Bools = cells[:, :, None] == np.arange(len(model.grid.options))
+    return allowed | days[None, :, None]
+
+
+def _mended(hard: Model, effort: Effort, start: Cells) -> Cells | None:
+    """Try to make a roster legal by changing only the days around its breaches, which is quick."""
+    score = evaluate(hard, start)
+    if score.legal:
+        return start
+    free = np.zeros(hard.grid.period.days, bool)
+    for finding in (each for rule in score.rules for each in rule.findings):
+        found, origin = finding.breaches, finding.constraint.origin
+        for entry, _, *ends in zip(*found, strict=True):
+            first, last = ends if ends[0] <= ends[1] else (origin.first[entry], origin.last[entry])
+            if first > last:
+                return None
+            free[max(0, first - _DAYS_AROUND) : max(0, last + _DAYS_AROUND) + 1] = True
+    if free.all():
+        return None
+    search = Search(effort.deadline, effort.seed, 1, work_limit=_MENDING_WORK)
+    cells = cpsat.solve_within(hard, search, _only(free, start, hard)).cells
+    return cells if cells is not None and evaluate(hard, cells).legal else None
+
+
+def _solved(hard: Model, effort: Effort) -> Cells | None:
+    rows, days, _ = hard.grid.shape
+    workers = 1 if rows * days <= _CELLS_FOR_ONE_WORKER else SolveOptions().workers
+    outcome = cpsat.solve(hard, Search(effort.deadline, effort.seed, workers))
+    if outcome.status is Status.UNKNOWN:
+        raise UndecidedError("; ".join(outcome.notes) or "time ran out")
+    if outcome.cells is not None and not evaluate(hard, outcome.cells).legal:
+        raise RuntimeError("the solver's roster breaks a hard rule")
+    return outcome.cells
