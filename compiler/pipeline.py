@@ -14,7 +14,11 @@ from wardplan.compiler.setting import Setting
 
 def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Model:
     """Compile a rule file. `parameters` gives other values, as text, to some of its own."""
-    program = Program(path, parameters or {})
+    return compile_program(Program(path, parameters or {}))
+
+
+def compile_program(program: Program) -> Model:
+    """Compile files that have been read already."""
     setting = Setting(program)
     ward = setting.ward()
     lowering = Lowering(program, ward)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import time
+from typing import NoReturn
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis import strategies as st
-from hypothesis.errors import Unsatisfiable
+from hypothesis.errors import Flaky, Unsatisfiable
 
 from wardplan import wording
 from wardplan.dsl import syntax
@@ -26,9 +27,6 @@ class _FailedError(Exception):
 
 class _Stop(BaseException):
     """Ends the run at once. Hypothesis would take an `Exception` for a failure."""
-
-    def __init__(self, verdict: Verdict) -> None:
-        self.verdict = verdict
 
 
 def explore(source: Source, check: syntax.Check, effort: Effort) -> Verdict:
@@ -53,9 +51,11 @@ def explore(source: Source, check: syntax.Check, effort: Effort) -> Verdict:
     try:
         with contextlib.suppress(_FailedError, Unsatisfiable):
             holds()
-    except _Stop as stop:
-        return run.conclusion(stop.verdict)
-    return run.conclusion(None)
+    except (_Stop, Flaky):
+        # To Hypothesis, a case that is stopped halfway can look like one that draws unevenly.
+        if run.stopped is None:
+            raise
+    return run.conclusion()
 
 
 class _Run:
@@ -64,6 +64,7 @@ class _Run:
         self._cases = Cases(source, check, effort)
         self._tried: dict[str, Verdict] = {}
         self._failure: Verdict | None = None
+        self.stopped: Verdict | None = None
 
     def attempt(self, data: st.DataObject) -> None:
         try:
@@ -71,21 +72,25 @@ class _Run:
                 raise UndecidedError("time ran out")
             test = self._cases.draw(data)
         except InputError as mistake:
-            raise _Stop(Verdict(status=Status.ERROR, problems=mistake.diagnostics)) from None
+            self._stop(Verdict(status=Status.ERROR, problems=mistake.diagnostics))
         except UndecidedError as reason:
-            raise _Stop(Verdict(status=Status.UNDECIDED, note=str(reason))) from None
+            self._stop(Verdict(status=Status.UNDECIDED, note=str(reason)))
         text = block(test)
         if text not in self._tried:
             verdict = judge(self._source, test, self._effort).model_copy(update={"block": text})
             if verdict.status in (Status.UNDECIDED, Status.ERROR):
-                raise _Stop(verdict)
+                self._stop(verdict)
             self._tried[text] = verdict
         if self._tried[text].status in (Status.FAILED, Status.REFUTED):
             self._failure = self._tried[text]
             raise _FailedError
 
-    def conclusion(self, stopped: Verdict | None) -> Verdict:
-        verdicts = list(self._tried.values())
+    def _stop(self, verdict: Verdict) -> NoReturn:
+        self.stopped = verdict
+        raise _Stop
+
+    def conclusion(self) -> Verdict:
+        verdicts, stopped = list(self._tried.values()), self.stopped
         empty = [each for each in verdicts if each.status is Status.VACUOUS]
         notes = [f"{wording.amount(len(verdicts), 'cases')} tried with seed {self._effort.seed}"]
         if self._failure:

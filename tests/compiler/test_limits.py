@@ -75,7 +75,7 @@ PAST = {
         )
     },
 }
-TESTED_APART = {"TABLE_BYTES", "TABLE_ROWS", "HISTORY_DAYS"}
+TESTED_APART = {"CHOICES", "TABLE_BYTES", "TABLE_ROWS", "HISTORY_DAYS"}
 
 
 def test_every_limit_has_a_test():

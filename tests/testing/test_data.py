@@ -1,8 +1,12 @@
 """Properties over data."""
 
+import math
+from types import SimpleNamespace
+
 import pytest
 
 from wardplan import testing
+from wardplan.testing import varying
 
 LEAVE = (
     "vary one in nurses; vary first in days; vary length in 1 to 7; "
@@ -85,3 +89,12 @@ def test_a_mistake_in_what_varies_is_explained(verdict, line, words):
     found = verdict(f"{line}; expect a roster")
     assert found.status == "error"
     assert words in str(found)
+
+
+@pytest.mark.parametrize(("claim", "status"), [("x > 0", "undecided"), ("x < 2", "refuted")])
+def test_time_may_run_out_between_cases(verdict, monkeypatch, claim, status):
+    clock = iter([0, 0])
+    monkeypatch.setattr(varying, "time", SimpleNamespace(monotonic=lambda: next(clock, math.inf)))
+    found = verdict(f"vary x in 1 to 500; {claim}")
+    assert (found.status, found.cases) == (status, 2)
+    assert ("not fully shrunk" in found.note) == (status == "refuted")
