@@ -16,7 +16,7 @@ from wardplan.files import rule_file
 from wardplan.options import SolveOptions
 from wardplan.results import Explanation, Progress, Report, Solution
 from wardplan.roster import PathLike, Roster, RosterLike, cells_of
-from wardplan.solvers import backend_called, true_name
+from wardplan.solvers import backend_called
 
 _MOST_BREACHES = 200
 _FINISHING_SHARE = 0.05
@@ -91,7 +91,7 @@ def solve(
         status="relaxed" if broken else outcome.status,
         cost=score.cost if score else None,
         bound=levels[0].bound if len(levels) == 1 else None,
-        backend=true_name(options.backend),
+        backend=options.backend,
         stopped=stop is not None and stop.is_set(),
         levels=levels,
         rules=scoring.rule_results(score) if score else (),

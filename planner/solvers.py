@@ -20,8 +20,3 @@ def backend_called(name: str) -> Backend:
     """Give a backend's `solve`."""
     solve: Backend = import_module(BACKENDS[name]).solve
     return solve
-
-
-def true_name(name: str) -> str:
-    """Give the name of the backend that does the work, where `name` only stands for it."""
-    return BACKENDS[name].rpartition(".")[2]

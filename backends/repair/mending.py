@@ -20,7 +20,7 @@ _FIRST_CELLS, _FEWEST_CELLS = 60.0, 8.0
 _FIRST_EFFORT = 0.1
 """CP-SAT's work limit for one part. It grows while nothing improves."""
 _WORK_PER_CELL = 3e-6
-_LEAST_WORK = 0.05
+_LEAST_WORK, _SECONDS_PER_EFFORT = 0.05, 2
 
 
 class Mender:
@@ -55,7 +55,7 @@ class Mender:
 
     def _whole(self) -> None:
         self._best.take(self._solvers[0].solve(self._search(), self._allowed))
-        self._budget.spend(self._effort)
+        self._budget.spend(_SECONDS_PER_EFFORT * self._effort)
         self._cells, self._effort = self._cells / 2, self._effort * 1.5
 
     def _parts(self) -> None:
@@ -69,7 +69,9 @@ class Mender:
             )
         for each in running:
             self._merge(before, each.result())
-        self._budget.spend(self._effort + _LEAST_WORK + _WORK_PER_CELL * before.size)
+        self._budget.spend(
+            _SECONDS_PER_EFFORT * self._effort + _LEAST_WORK + _WORK_PER_CELL * before.size
+        )
 
     def _merge(self, before: Cells, outcome: Outcome) -> None:
         solved = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -25,8 +26,8 @@ _MOST_ETA_PER_RHO = 0.8
 _NOISE = 0.04
 """What breaks ties, in small weights."""
 
-_NARROW, _WIDE, _SWEEPS_FOR_WIDE = 128, 400, 1500
-"""The lanes of a corridor. A wide one follows more totals, which pays if sweeps are plenty."""
+_ROOM, _ROOMS, _SWEEPS_FOR_ROOMS = 128, (64, 128, 400), 1500
+"""The lanes of a corridor. With sweeps to spare it varies, as each width finds different rows."""
 
 
 class Dials(NamedTuple):
@@ -40,7 +41,7 @@ class Dials(NamedTuple):
 
 def greedy(weights: Weights) -> Dials:
     """Give the setting under which each row simply does its best."""
-    return Dials(0.0, 0.0, _NOISE * weights.small, _NARROW)
+    return Dials(0.0, 0.0, _NOISE * weights.small, _ROOM)
 
 
 class Schedule:
@@ -52,19 +53,19 @@ class Schedule:
         self._cooling = 1 - min(max(_POLISHING_SWEEPS / sweeps, _LEAST_POLISHING), _MOST_POLISHING)
         self._rhos = np.log(np.array([_WARM_RHO, _LOOSE_RHO, _TIGHT_RHO]) * weights.usual)
         self._eta = max(_LEAST_ETA * weights.usual, _JOURNEYS * weights.large / sweeps)
-        self._greedy = greedy(weights)._replace(
-            room=_WIDE if sweeps > _SWEEPS_FOR_WIDE else _NARROW
-        )
+        self._greedy = greedy(weights)
+        self._rooms = itertools.cycle(_ROOMS if sweeps > _SWEEPS_FOR_ROOMS else [_ROOM])
         self._forcing, self._most_forcing = _TIGHT_RHO * weights.usual, 100 * weights.largest
 
     def dials(self, done: float, stuck: bool = False) -> Dials:
         """Give the setting when a share is done. `stuck` says that true costs left it illegal."""
+        plain = self._greedy._replace(room=next(self._rooms))
         if done < self._cooling:
             rho = math.exp(np.interp(done, (0, self._warming, self._cooling), self._rhos))
             eta = min(_MOST_ETA_PER_RHO * rho, math.inf if done < self._warming else self._eta)
-            return self._greedy._replace(next_rho=rho, eta=eta)
+            return plain._replace(next_rho=rho, eta=eta)
         if not stuck:
-            return self._greedy
+            return plain
         # Prices grow on what stays broken, until another row would rather break something else.
         self._forcing = min(2 * self._forcing, self._most_forcing)
-        return self._greedy._replace(next_rho=self._forcing, eta=self._forcing / 2)
+        return plain._replace(next_rho=self._forcing, eta=self._forcing / 2)

@@ -26,7 +26,7 @@ _MOST_UNSEEN = 0.08
 
 
 class Team:
-    """`seconds` is the work done so far, and `pace` is that of the last sweep."""
+    """`seconds` is the work done so far, and `pace` is that of a recent sweep."""
 
     def __init__(self, plan: Plan, seeds: Sequence[int], pool: Executor) -> None:
         given = plan.problem
@@ -88,7 +88,8 @@ class Team:
         else:
             times = 1
             self._shared_sweep(stopped)
-        self.pace = (self.seconds - before) / times
+        pace = (self.seconds - before) / times
+        self.pace = pace if self.pace > 3 * pace else 0.8 * self.pace + 0.2 * pace
 
     def _shared_sweep(self, stopped: Callable[[], bool]) -> None:
         leader, *others = self._workers

@@ -14,11 +14,19 @@ import traceback
 from collections.abc import Sequence
 from typing import NoReturn
 
-from wardplan.commands import check, compile, import_, solve, terminal
+from wardplan.commands import check, compile, diff, explain, import_, solve, terminal, test
 from wardplan.commands.shared import Exit
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, suggest
 
-_COMMANDS = {"solve": solve, "check": check, "compile": compile, "import": import_}
+_COMMANDS = {
+    "solve": solve,
+    "check": check,
+    "explain": explain,
+    "test": test,
+    "diff": diff,
+    "compile": compile,
+    "import": import_,
+}
 _MOST_STARTUP_SECONDS = 0.5
 
 
@@ -46,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The time limit covers Python's own start, which is as long as the processor time used so far.
     startup = min(time.process_time(), _MOST_STARTUP_SECONDS)
     status = _run(sys.argv[1:], time.monotonic() - startup)
-    if sys.argv[1:2] == ["solve"]:
+    if sys.argv[1:2] in (["solve"], ["explain"]):
         # It covers the end too, where Python would wait for a solver and free its model in pieces.
         atexit._run_exitfuncs()
         os._exit(status)
@@ -72,8 +80,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="wardplan",
         description="Hospital rosters from rules that a ward manager can read.",
-        epilog="Exit status: 0 fine; 1 a hard rule is broken, or the rules are impossible; "
-        "2 bad input or usage; 3 time ran out with no legal roster.",
+        epilog="Exit status: 0 fine; 1 a hard rule is broken, the rules are impossible, or a test "
+        "failed; 2 bad input or usage; 3 time ran out with no legal roster or no verdict.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")

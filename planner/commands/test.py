@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wardplan.commands import terminal
-from wardplan.commands.shared import Exit, declare_json
-from wardplan.dsl.diagnostics import error
+from wardplan.commands.shared import Exit, declare_json, settings
 
 if TYPE_CHECKING:
     from wardplan.testing.verdicts import Mutant, Verdict
@@ -43,7 +42,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 
     began, cases = arguments.began, arguments.cases
     effort = suites.effort_of(began, arguments.time_limit, arguments.seed, cases)
-    found = suites.required(arguments.path, _parameters(arguments.set))
+    found = suites.required(arguments.path, settings(arguments))
     found = suites.named(found, arguments.only) if arguments.only else found
     if any(suites.varies(check) for suite in found for check in suite.checks):
         _keep_folder_clean()
@@ -66,16 +65,6 @@ def run(arguments: argparse.Namespace) -> Exit:
     elif arguments.mutate:
         terminal.say("No rule was altered, as the tests must pass first.")
     return status
-
-
-def _parameters(settings: list[str]) -> dict[str, str]:
-    parameters: dict[str, str] = {}
-    for setting in settings:
-        name, _, value = (part.strip() for part in setting.partition("="))
-        if not name or not value or parameters.setdefault(name, value) != value:
-            remedy = "write it as in `--set most_nights=4`"
-            raise error(f"`--set {setting}` needs a name and one value", help=remedy)
-    return parameters
 
 
 def _keep_folder_clean() -> None:

@@ -12,7 +12,6 @@ from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Sets, full
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.exact import Exact
-from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.model import (
     UNLIMITED,
     Bound,
@@ -27,8 +26,8 @@ from wardplan.compiler.model import (
     Shape,
     Terms,
 )
+from wardplan.compiler.pipeline import compile_program
 from wardplan.compiler.program import Program, RuleText
-from wardplan.compiler.setting import Setting
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error
 from wardplan.dsl.parser import parse
@@ -50,11 +49,7 @@ def compile_with(path: Path, parameters: Mapping[str, str], wish: str) -> tuple[
     try:
         node = _parsed(name, wish)
         program.rules[name] = RuleText(name, node.span, node.body, program.root, None, program.root)
-        setting = Setting(program)
-        ward = setting.ward()
-        lowering = Lowering(program, ward)
-        lowering.context.warnings += setting.warnings
-        model = lowering.model(setting.pins(ward.grid))
+        model = compile_program(program)
     except InputError as mistakes:
         raise InputError(*map(_reworded, mistakes.diagnostics)) from None
     if doubts := [each for each in model.warnings if any(s.file == _SOURCE for s in each.spans)]:

@@ -61,13 +61,19 @@ def test_ids_are_kept(synthetic, imported, name):
     assert model.grid.rows == (name, "Ben")
 
 
-@pytest.mark.parametrize("name", ["Späť", "-", "1", "any", "off", "A/L", "shift"])
+@pytest.mark.parametrize("name", ["Späť", "-", "1", "A/L", "shift"])
 def test_a_shift_may_have_any_name(synthetic, imported, name):
     changes = {"L,": f"{name},", "L=": f"{name}="}
     model = imported("nrp", synthetic("nrp", changes))
     roster = {"Ana": ["", "E", "E", "E", name, "", ""], "Ben": ["E", name, "", "", "", "", ""]}
     report = wardplan.check(model, roster)
     assert (report.legal, report.cost) == (True, 8)
+
+
+@pytest.mark.parametrize("name", ["any", "off"])
+def test_a_shift_named_like_a_word_of_the_language_is_refused(synthetic, imported, name):
+    with pytest.raises(wardplan.InputError, match=name):
+        imported("nrp", synthetic("nrp", {"L,": f"{name},", "L=": f"{name}="}))
 
 
 def test_the_command_writes_a_folder_that_checks(synthetic, tmp_path):
