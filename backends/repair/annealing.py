@@ -77,12 +77,12 @@ class Annealer:
         return self._teams[0].pace * len(self._teams[0])
 
     def _cool(self, team: Team, seconds: float) -> None:
-        schedule = Schedule(self._plan.weights, seconds / team.pace)
+        schedule = Schedule(self._plan.weights)
         progress = self._meter(team, seconds)
-        team.set(schedule.dials(0))
+        team.set(schedule.dials(0, seconds / team.pace))
         team.start(None)
         while (done := progress()) < 1:
-            team.set(schedule.dials(done, team.stuck))
+            team.set(schedule.dials(done, seconds / team.pace, team.stuck))
             self._sweep(team, seconds / _STEPS)
 
     def _sweep(self, team: Team, most_seconds: float) -> None:

@@ -10,15 +10,16 @@ import numpy as np
 
 from wardplan.backends.repair.plan import Weights
 
-_WARM_RHO, _LOOSE_RHO, _TIGHT_RHO = 0.6, 0.04, 0.8
-"""How steeply a price reacts to a count within a sweep, in usual weights."""
+_RHOS = (0.6, 0.04, 0.28, 1.0)
+"""How steeply a price reacts to a count, in usual weights: warm, loose, settling and tight."""
 
+_SETTLING = 0.8
 _WARMING_SWEEPS, _MOST_WARMING = 100, 0.25
 _POLISHING_SWEEPS, _LEAST_POLISHING, _MOST_POLISHING = 6, 0.04, 0.5
 
 _LEAST_ETA = 0.011
 """How far a price moves between sweeps, in usual weights. The slower, the better the roster."""
-_JOURNEYS = 5
+_JOURNEYS = 2
 """In one anneal a price must be able to cross a large weight so many times."""
 _MOST_ETA_PER_RHO = 0.8
 """A price that moves faster than this makes the rows swing in a herd."""
@@ -47,25 +48,29 @@ def greedy(weights: Weights) -> Dials:
 class Schedule:
     """Prices first move fast, to find their level. They then loosen, and slowly tighten."""
 
-    def __init__(self, weights: Weights, sweeps: float) -> None:
-        sweeps = max(sweeps, 1)
-        self._warming = min(_WARMING_SWEEPS / sweeps, _MOST_WARMING)
-        self._cooling = 1 - min(max(_POLISHING_SWEEPS / sweeps, _LEAST_POLISHING), _MOST_POLISHING)
-        self._rhos = np.log(np.array([_WARM_RHO, _LOOSE_RHO, _TIGHT_RHO]) * weights.usual)
-        self._eta = max(_LEAST_ETA * weights.usual, _JOURNEYS * weights.large / sweeps)
-        self._greedy = greedy(weights)
-        self._rooms = itertools.cycle(_ROOMS if sweeps > _SWEEPS_FOR_ROOMS else [_ROOM])
-        self._forcing, self._most_forcing = _TIGHT_RHO * weights.usual, 100 * weights.largest
+    def __init__(self, weights: Weights) -> None:
+        self._weights, self._rooms = weights, itertools.cycle(_ROOMS)
+        self._rhos = np.log(np.array(_RHOS) * weights.usual)
+        self._forcing = _RHOS[-1] * weights.usual
 
-    def dials(self, done: float, stuck: bool = False) -> Dials:
-        """Give the setting when a share is done. `stuck` says that true costs left it illegal."""
-        plain = self._greedy._replace(room=next(self._rooms))
-        if done < self._cooling:
-            rho = math.exp(np.interp(done, (0, self._warming, self._cooling), self._rhos))
-            eta = min(_MOST_ETA_PER_RHO * rho, math.inf if done < self._warming else self._eta)
+    def dials(self, done: float, sweeps: float, stuck: bool = False) -> Dials:
+        """Give the setting when a share of about so many sweeps is done.
+
+        `stuck` says that the true costs have left the roster illegal.
+        """
+        weights, sweeps = self._weights, max(sweeps, 1)
+        plain = greedy(weights)
+        if sweeps > _SWEEPS_FOR_ROOMS:
+            plain = plain._replace(room=next(self._rooms))
+        warming = min(_WARMING_SWEEPS / sweeps, _MOST_WARMING)
+        cooling = 1 - min(max(_POLISHING_SWEEPS / sweeps, _LEAST_POLISHING), _MOST_POLISHING)
+        if done < cooling:
+            rho = math.exp(np.interp(done, (0, warming, _SETTLING * cooling, cooling), self._rhos))
+            eta = max(_LEAST_ETA * weights.usual, _JOURNEYS * weights.large / sweeps)
+            eta = min(_MOST_ETA_PER_RHO * rho, math.inf if done < warming else eta)
             return plain._replace(next_rho=rho, eta=eta)
         if not stuck:
             return plain
         # Prices grow on what stays broken, until another row would rather break something else.
-        self._forcing = min(2 * self._forcing, self._most_forcing)
+        self._forcing = min(2 * self._forcing, 100 * weights.largest)
         return plain._replace(next_rho=self._forcing, eta=self._forcing / 2)
