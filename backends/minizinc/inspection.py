@@ -48,7 +48,8 @@ def export(model: Model) -> tuple[str, str]:
 def encoded_costs(model: Model, cells: Cells) -> Costs | None:
     """Give the costs that the encoding puts on a roster, or None if it forbids the roster.
 
-    Every cell is left free and then pinned in the solver, so that nothing folds away.
+    Every cell is left free and then pinned in the solver, so that nothing folds away. Where
+    weights are rounded, each cost is a bound from below.
     """
     from wardplan.backends.minizinc.solver import Job, Solver
 

@@ -5,6 +5,7 @@ chooses one backend. A failure prints its rule file and tables.
 """
 
 import functools
+import operator
 import os
 
 import pytest
@@ -26,6 +27,7 @@ TRIALS = [
     for name in BACKENDS
     if number < CASES[name]
 ]
+TRIALS += [] if "WARDPLAN_CASES" in os.environ else [(402, "minizinc")]  # Its weights are rounded.
 
 case_of = functools.lru_cache(maxsize=2)(random_case)
 
@@ -36,10 +38,16 @@ def test_a_backend_means_what_the_evaluator_means(seed, name):
     outcome = wards.solved(name, case.model)
     check_outcome(case, outcome)
     if name in wards.EXACT:
-        assert outcome.status in (Status.OPTIMAL, Status.INFEASIBLE), case
         roster = case.roster(seed)
         encoded = wards.backend_module(name).encoded_costs(case.model, roster)
-        assert encoded == wards.scored(case.model, roster), (case, roster)
+        true = wards.scored(case.model, roster)
+        if any("rounded" in note for note in outcome.notes):
+            # Past the solver's numbers, its cost may only be a bound, and it has said so.
+            assert outcome.cells is not None and (encoded is None) == (true is None), case
+            assert all(map(operator.le, encoded or (), true or ())), (case, roster)
+        else:
+            assert outcome.status in (Status.OPTIMAL, Status.INFEASIBLE), case
+            assert encoded == true, (case, roster)
 
 
 def check_outcome(case, outcome):

@@ -93,7 +93,8 @@ def test_stopping_keeps_the_best_roster(ward):
     "rule",
     [
         "for each day: if A works N on day: B works N on day",
-        "max(shifts worked by nurse for each nurse) - min(shifts worked by nurse for each nurse) <= 1",
+        "max(shifts worked by n for each n in nurses)"
+        " - min(shifts worked by n for each n in nurses) <= 1",
         'breaches of "Lone" <= 3',
         "for each nurse: if nurse works at least 1 N shift: nurse works at least 2 N in a row",
         "sum(square(N worked by nurse) for each nurse) <= 80",
@@ -111,7 +112,8 @@ def test_any_hard_rule_holds_in_what_is_returned(rule):
 
 def test_a_pattern_too_wide_for_an_automaton_still_holds():
     gap = ", ".join(["{any, off}"] * 13)
-    rules = f'hard "X"\n    Ana never works [N, {gap}, N]\nsoft "N" earns 1\n    for each day: Ana works N on day'
+    rules = f'hard "X"\n    Ana never works [N, {gap}, N]\n'
+    rules += 'soft "N" earns 1\n    for each day: Ana works N on day'
     model = wards.ward(rules, period="period 30 days")
     assert not planned(model, domains(model), 1).complete
     outcome = repair.solve(model, search(2, workers=1))
@@ -133,7 +135,8 @@ def test_a_row_with_no_legal_schedule_is_a_proof():
 
 def test_weights_past_the_kernels_numbers_prove_nothing():
     huge = "1" + "0" * 12
-    rules = f'soft "X" costs {huge} * {huge} * {huge}\n    Ana never works on 1\nhard "Y"\n    Ana works on 1'
+    rules = f'soft "X" costs {huge} * {huge} * {huge}\n    Ana never works on 1\n'
+    rules += 'hard "Y"\n    Ana works on 1'
     outcome = repair.solve(wards.ward(rules), search())
     assert outcome.status in (Status.FEASIBLE, Status.OPTIMAL)
 
