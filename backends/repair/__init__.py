@@ -10,8 +10,7 @@ from wardplan.backends.budget import Budget
 from wardplan.backends.domains import domains
 from wardplan.backends.incumbent import Incumbent
 from wardplan.backends.interface import Outcome, Search
-from wardplan.backends.repair.search import OutOfTimeError, Repair
-from wardplan.backends.repair.warming import compiling_excused
+from wardplan.backends.repair.loading import loaded
 from wardplan.compiler.model import Model
 
 __all__ = ["improve", "solve"]
@@ -29,6 +28,10 @@ def improve(
 ) -> None:
     """Spend some of a budget on bettering a roster, or at most `patience` on finding one."""
     kept = budget.left() - seconds
+    if not loaded(budget):
+        return
+    from wardplan.backends.repair.search import OutOfTimeError, Repair
+
     pool = ThreadPoolExecutor(budget.search.workers, "wardplan-repair")
-    with pool, compiling_excused(budget), suppress(OutOfTimeError):
+    with pool, suppress(OutOfTimeError):
         Repair(model, domains(model), budget, best, pool).run(budget.left() - kept, patience)

@@ -1,6 +1,7 @@
 """The repair and auto backends as a whole."""
 
 import threading
+from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,11 @@ import pytest
 
 from support import wards
 from wardplan.backends import auto, repair
+from wardplan.backends.budget import Budget
 from wardplan.backends.domains import domains
 from wardplan.backends.interface import Search, Status
+from wardplan.backends.repair import loading
+from wardplan.backends.repair.kernels.sweeps import work
 from wardplan.backends.repair.plan import planned
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.pipeline import compile_file
@@ -32,8 +36,8 @@ def ward():
     return compile_file(WARD)
 
 
-def search(work=0.3, **details):
-    return Search(work_limit=work, **details)
+def search(limit=0.3, **details):
+    return Search(work_limit=limit, **details)
 
 
 def twelve(rules):
@@ -51,6 +55,25 @@ def test_a_seed_and_a_work_limit_give_the_same_roster_twice(ward, workers):
 def test_real_rules_all_go_to_automata_totals_and_prices(ward):
     plan = planned(ward, domains(ward), 1)
     assert plan.complete and not plan.tangled
+
+
+def test_every_model_runs_the_kernels_that_were_loaded(ward):
+    repair.solve(ward, search(0.01))
+    assert len(work.signatures) == 1
+
+
+def test_a_search_does_not_wait_past_its_end_for_the_kernels(ward, monkeypatch):
+    monkeypatch.setattr(loading, "_loading", lambda: (Future(), threading.Event()))
+    assert repair.solve(ward, Search(deadline=0)).status is Status.UNKNOWN
+
+
+def test_compiling_is_announced_and_does_not_use_up_the_time(monkeypatch):
+    done, compiling, notes = Future(), threading.Event(), []
+    compiling.set()
+    monkeypatch.setattr(loading, "_loading", lambda: (done, compiling))
+    budget = Budget(Search(deadline=0, report=lambda news: done.set_result(notes.append(news))))
+    assert loading.loaded(budget)
+    assert budget.search.deadline > 0 and "compiling" in notes[0].note
 
 
 def test_the_search_scales_with_the_weights():
