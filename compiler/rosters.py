@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import re
@@ -17,11 +18,19 @@ from wardplan.compiler.arrays import Ints
 from wardplan.compiler.cells import parse_cells
 from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
 from wardplan.compiler.sheets import Sheet, guarded, plain, read_sheet
-from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, suggest
+from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
 
 _NAMES_LISTED = 8
 _OFF_WORDS = dict.fromkeys(("off", "Off", "OFF", "-"), OFF)
 _CLOSING_LINES = ("-" * 10, "=" * 10)
+_BYTES_SEARCHED = 65_536
+_NO_ROSTER = {
+    "UNSATISFIABLE": "the hard rules, or the costs in `held`, cannot all hold; "
+    "`wardplan explain` looks for a conflict",
+    "UNKNOWN": "one may exist; run MiniZinc again with a longer `--time-limit`",
+    "ERROR": "MiniZinc failed; run it again and read its message",
+}
+_NO_ROSTER |= dict.fromkeys(("UNBOUNDED", "UNSATorUNBOUNDED"), "export the model again")
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,7 @@ class Pin:
 
 def read_roster(path: Path, grid: Grid) -> Cells:
     """Read a roster that has every row and day of the grid, in any order."""
-    return roster_cells(read_sheet(path), grid)
+    return roster_cells(_read(path), grid)
 
 
 def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
@@ -57,7 +66,7 @@ def read_history(path: Path, grid: Grid, cited: Span) -> tuple[Ints, list[Diagno
 
     People absent from the file are `UNKNOWN`, and so are cells that hold `?`.
     """
-    reader = _Reader(read_sheet(path, cited), grid)
+    reader = _Reader(_read(path, cited), grid)
     days, rows = reader.days_before_period(), reader.rows(strangers_ignored=True)
     options = reader.options(rows, days, {"?": UNKNOWN})
     reader.stop_if_mistaken()
@@ -78,7 +87,7 @@ def read_history(path: Path, grid: Grid, cited: Span) -> tuple[Ints, list[Diagno
 
 def read_pins(path: Path, grid: Grid, cited: Span) -> list[Pin]:
     """Read fixed cells for any of the rows and days. A blank cell is left free."""
-    reader = _Reader(read_sheet(path, cited), grid)
+    reader = _Reader(_read(path, cited), grid)
     days, rows = reader.days_of_period(), reader.rows()
     options = reader.options(rows, days)
     reader.stop_if_mistaken()
@@ -263,6 +272,24 @@ class _Reader:
             self.sheet.span(at, column),
             suggest(cells[column], names, choices),
         )
+
+
+def _read(path: Path, cited: Span | None = None) -> Sheet:
+    """Read a sheet, unless it is MiniZinc's word that there is no roster, which is not CSV."""
+    opening = b""
+    with contextlib.suppress(OSError, ValueError):  # `read_sheet` reports these.
+        if path.is_file():
+            with path.open("rb") as stream:
+                opening = stream.read(_BYTES_SEARCHED)
+    # Keeping only ASCII also finds the line in UTF-16, which PowerShell's `>` writes.
+    lines = opening.replace(b"\0", b"").decode("ascii", "ignore").splitlines()
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if line in _CLOSING_LINES:
+            break
+        if (status := re.fullmatch(r"={5}(\w+)={5}", line)) and status[1] in _NO_ROSTER:
+            span = Span(str(path), number, text=line)
+            raise error("MiniZinc found no roster", span, help=_NO_ROSTER[status[1]])
+    return read_sheet(path, cited)
 
 
 def _without_closing_lines(sheet: Sheet, grid: Grid) -> Sheet:

@@ -120,3 +120,21 @@ def test_history_whose_days_are_in_doubt_is_refused(file, text, complaint):
 def test_a_blank_pin_is_free_and_off_is_pinned(file):
     pins = read_pins(file("nurse,2,1\nBen,off,\nAna,,A/L\n"), GRID, CITED)
     assert [(p.row, p.day, p.option, p.line) for p in pins] == [(1, 1, 0, 2), (0, 0, 2, 3)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("=====UNSATISFIABLE=====\n", "wardplan explain"),
+        ("% a comment\r\n=====UNKNOWN=====\r\n", "--time-limit"),
+        ('=====ERROR=====\nno memory, "at all\n', "MiniZinc failed"),
+    ],
+)
+def test_minizinc_s_word_for_no_roster_is_passed_on(tmp_path, text, remedy, encoding):
+    path = tmp_path / "roster.csv"
+    path.write_bytes(text.encode(encoding))
+    for read, more in ((read_roster, ()), (read_history, (CITED,)), (read_pins, (CITED,))):
+        with pytest.raises(InputError, match="MiniZinc found no roster") as raised:
+            read(path, GRID, *more)
+        assert [remedy in each.help for each in raised.value.diagnostics] == [True]
