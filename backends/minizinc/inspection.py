@@ -12,9 +12,16 @@ _HEADER = """\
 %
 %   minizinc --time-limit 60000 MODEL.mzn MODEL.dzn
 %
+{levels}\
 % A sentence of a rule has a case for each person, day or table row that it is about. Its data is
 % an array over its cases, or a single value where they all agree.
 
+"""
+
+_ONE_LEVEL_A_RUN = """\
+% It is the best at one priority level only: a run minimises the highest level whose cost is not
+% yet in `held`, at the end of the data. Add that cost to `held` and run again for the next level.
+%
 """
 
 _LEVELS = """\
@@ -42,7 +49,8 @@ def export(model: Model) -> tuple[str, str]:
     tactic = tactics.PROVING if tactics.is_small(model.grid) else tactics.STANDALONE
     item = tactics.solve_item(model.grid, tactic, "cost[length(held) + 1]" if ranked else "cost[1]")
     data = program.data + ("\n% The costs of the levels solved so far\nheld = [];\n" * ranked)
-    return _HEADER + program.text(_LEVELS * ranked + item), data
+    header = _HEADER.format(levels=_ONE_LEVEL_A_RUN * ranked)
+    return header + program.text(_LEVELS * ranked + item), data
 
 
 def encoded_costs(model: Model, cells: Cells) -> Costs | None:

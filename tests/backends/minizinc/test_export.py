@@ -78,6 +78,8 @@ def test_levels_are_solved_in_turn_by_holding_the_last_cost(plain_minizinc):
         model, *flags, edit=lambda data: data.replace("held = []", "held = [0]")
     )
     assert json.loads(second)["cost"] == [0, 2]
+    headers = (export(each)[0].split("\n\n")[0] for each in (model, Model(model.grid, ())))
+    assert ["`held`" in header for header in headers] == [True, False]
 
 
 def test_a_planners_text_stays_text(plain_minizinc, tmp_path):
