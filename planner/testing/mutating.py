@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wardplan import wording
+from wardplan.compiler.pipeline import compile_program
 from wardplan.compiler.program import Program
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Span
+from wardplan.dsl.diagnostics import InputError, Span
 from wardplan.testing import suites
 from wardplan.testing.searching import Effort
 from wardplan.testing.suites import Suite
@@ -28,14 +30,18 @@ _LIMITS: dict[type[syntax.Node], tuple[str, ...]] = {
 _ONE = {"number": 1, "duration": 60, "time": 60}
 
 
+class _Way(NamedTuple):
+    words: str
+    alter: Callable[[Program], None]
+
+
 @dataclass(frozen=True)
 class _Change:
     """`ways` are tried until one compiles, since a limit's unit is not known from its text."""
 
     rule: str | None
     span: Span
-    words: str
-    ways: tuple[Callable[[Program], None], ...]
+    ways: tuple[_Way, ...]
 
 
 def mutants(found: Sequence[Suite], effort: Effort) -> list[Mutant]:
@@ -50,27 +56,39 @@ def mutants(found: Sequence[Suite], effort: Effort) -> list[Mutant]:
                 Path(change.span.file).resolve(),
                 change.span.line,
                 change.span.column,
-                change.words,
+                change.ways[0].words,
             )
             if key in results and results[key].status == "noticed":
                 continue
             able = [check for check in checks if _could_notice(check, change.rule, program)]
-            tried = (_mutant(suite, able, change, way, effort) for way in change.ways)
+            tried = (
+                _mutant(suite, able, change, way, effort) for way in _ways(suite, change, effort)
+            )
             mutant = next(filter(None, tried), None)
             if mutant and (key not in results or mutant.status != "unnoticed"):
                 results[key] = mutant
     return list(results.values())
 
 
+def _ways(suite: Suite, change: _Change, effort: Effort) -> Sequence[_Way]:
+    """Let the file's own ward settle the unit, since no test may reach the limit."""
+    if len(change.ways) > 1 and time.monotonic() < effort.deadline:
+        for way in change.ways:
+            with contextlib.suppress(InputError):
+                compile_program(replace(suite.source, alter=way.alter).program())
+                return (way,)
+    return change.ways
+
+
 def _mutant(
     suite: Suite,
     checks: Sequence[syntax.Check],
     change: _Change,
-    way: Callable[[Program], None],
+    way: _Way,
     effort: Effort,
 ) -> Mutant | None:
-    source = replace(suite.source, alter=way)
-    mutant = Mutant(source=str(change.span), change=change.words, status="unnoticed")
+    source = replace(suite.source, alter=way.alter)
+    mutant = Mutant(source=str(change.span), change=way.words, status="unnoticed")
     for check in checks:
         status = Status.UNDECIDED
         if time.monotonic() < effort.deadline:
@@ -99,7 +117,7 @@ def _changes(program: Program) -> Iterator[_Change]:
             yield from _nudges(body, None, f"`{definition.name}`")
         for name in module.rules:
             rule = program.rules[name]
-            yield _Change(name, rule.span, f'"{name}" is dropped', (partial(_empty, name),))
+            yield _Change(name, rule.span, (_Way(f'"{name}" is dropped', partial(_empty, name)),))
             yield from _nudges(rule.body, name, f'"{name}"')
 
 
@@ -113,20 +131,26 @@ def _nudges(body: Sequence[syntax.Node], rule: str | None, owner: str) -> Iterat
                 continue
             kinds = [limit.kind] if isinstance(limit, syntax.Number) else ["number", "duration"]
             for sign in (-1, 1):
-                ways = tuple(partial(_nudge, node, side, sign * _ONE[k], k) for k in kinds)
-                if words := _described(limit, sign):
-                    yield _Change(rule, node.span, f"in {owner}, {words}", ways)
+                ways = tuple(
+                    _Way(f"in {owner}, {words}", partial(_nudge, node, side, sign * _ONE[k], k))
+                    for k in kinds
+                    if (words := _described(limit, sign, k))
+                )
+                if ways:
+                    yield _Change(rule, node.span, ways)
 
 
 def _orders(node: syntax.Comparison) -> bool:
     return node.operator not in ("=", "!=") or isinstance(node.right, syntax.Number)
 
 
-def _described(limit: syntax.Expression, sign: int) -> str:
-    if not isinstance(limit, syntax.Number) or limit.kind == "time":
+def _described(limit: syntax.Expression, sign: int, kind: str) -> str:
+    if not isinstance(limit, syntax.Number):
         text = limit.text if isinstance(limit, syntax.Name) else limit.span.text
-        text = "a time" if isinstance(limit, syntax.Number) else f"`{text}`"
-        return f"{text} is one {'more' if sign > 0 else 'less'}"
+        step = "one" if kind == "number" else "one hour"
+        return f"`{text}` is {step} {'more' if sign > 0 else 'less'}"
+    if kind == "time":
+        return f"a time is one hour {'later' if sign > 0 else 'earlier'}"
     unit, old = "h" * (limit.kind == "duration"), limit.value / _ONE[limit.kind]
     if old + sign < 0:
         return ""

@@ -50,6 +50,7 @@ def test_mutation_lists_what_no_test_notices(write, capsys):
         'in "Runs", `longest` is one more',
     }
     assert {'in "Runs", `longest` is one less', 'in "Cover", 1 becomes 0'} < set(found)
+    assert 'in "Contract", `nurse.contract` is one hour more' in found
 
 
 def test_a_limit_in_hours_is_altered_by_an_hour(write, capsys):
@@ -58,8 +59,8 @@ def test_a_limit_in_hours_is_altered_by_an_hour(write, capsys):
     )
     main(["test", str(write(block)), "--json", "--mutate"])
     found = {m["change"]: m["status"] for m in json.loads(capsys.readouterr().out)["mutants"]}
-    assert found['in "Contract", `nurse.contract` is one less'] == "noticed"
-    assert found['in "Contract", `nurse.contract` is one more'] == "unnoticed"
+    assert found['in "Contract", `nurse.contract` is one hour less'] == "noticed"
+    assert found['in "Contract", `nurse.contract` is one hour more'] == "unnoticed"
 
 
 def test_any_roster_can_be_drawn_and_shrinks_to_days_off(write):
