@@ -178,17 +178,29 @@ class RuleChange(_Result):
 
     name: str
     hard: bool
+    priority: int | None
     violations: tuple[int, int]
     cost: tuple[Number, Number]
 
 
+class LevelChange(_Result):
+    """The cost of one priority level, before and after."""
+
+    priority: int
+    cost: tuple[Number, Number]
+
+
 class Changes(_Result):
-    """How a roster differs from an earlier one. `agreement` is the share of equal cells."""
+    """How a roster differs from an earlier one. `agreement` is the share of equal cells.
+
+    Rosters rank by their `levels`, highest first. `cost` is only the sum of those.
+    """
 
     cells: tuple[CellChange, ...]
     agreement: Number
     options: tuple[OptionAgreement, ...]
     rules: tuple[RuleChange, ...]
+    levels: tuple[LevelChange, ...]
     cost: tuple[Number, Number]
     legal: tuple[bool, bool]
 
@@ -206,6 +218,7 @@ class Explanation(_Result):
 
     If not, `conflict` is proved impossible, and is `minimal` if a roster was found without each of
     its members in turn. Of a huge conflict, only some of the `conflict_size` members are listed.
+    `without_remedy` counts the members for which no remedy was sought, or none found.
     """
 
     status: Status
@@ -213,6 +226,7 @@ class Explanation(_Result):
     conflict_size: int = 0
     minimal: bool = False
     remedies: tuple[Remedy, ...] = ()
+    without_remedy: int = 0
     wish: Literal["granted", "possible", "forbidden", "unknown"] | None = None
     alternatives: tuple[Alternative, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()

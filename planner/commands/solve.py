@@ -157,7 +157,7 @@ def _deliver(
         terminal.warn([_no_roster(solution, arguments)])
     if arguments.json:
         found = explanation or wardplan.Explanation(status=wardplan.Status.UNKNOWN)
-        keys = {"conflict", "conflict_size", "minimal", "remedies"}
+        keys = {"conflict", "conflict_size", "minimal", "remedies", "without_remedy"}
         why = found.model_dump(mode="json", include=keys)
         terminal.say_json(solution.model_dump(mode="json") | why)
         return
@@ -191,10 +191,15 @@ def _verdict(solution: Solution) -> str:
         return f"Relaxed: this roster is NOT legal, with {breaches}; it costs {cost} {effort}."
     if solution.status is wardplan.Status.OPTIMAL:
         return f"Optimal: every hard rule holds, and no roster costs less than {cost} {effort}."
-    bounds = ["?" if level.bound is None else number(level.bound) for level in solution.levels]
+    bounds = []
+    for level in solution.levels:
+        if level.bound is None:
+            break
+        where = f" at priority {level.priority}" if len(solution.levels) > 1 else ""
+        bounds.append(number(level.bound) + where)
     outlook = "a cheaper roster may exist"
-    if set(bounds) != {"?"}:
-        outlook += f", but none below {' / '.join(bounds)}"
+    if bounds:
+        outlook += f", but none below {' and then '.join(bounds)}"
     opening = "Stopped" if solution.stopped else "Feasible"
     return f"{opening}: every hard rule holds, at a cost of {cost}; {outlook} {effort}."
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.model import Cells, Model
-from wardplan.results import CellChange, Changes, OptionAgreement, RuleChange
+from wardplan.results import CellChange, Changes, LevelChange, OptionAgreement, RuleChange
 
 
 def compared(model: Model, before: Cells, after: Cells) -> Changes:
@@ -37,16 +37,22 @@ def compared(model: Model, before: Cells, after: Cells) -> Changes:
         RuleChange(
             name=a.rule.name,
             hard=a.rule.hard,
+            priority=None if a.rule.hard else a.rule.priority,
             violations=(a.violations, b.violations),
             cost=(a.cost, b.cost),
         )
         for a, b in zip(old.rules, new.rules, strict=True)
+    )
+    levels = tuple(
+        LevelChange(priority=priority, cost=(a, b))
+        for priority, a, b in zip(model.priorities, old.levels, new.levels, strict=True)
     )
     return Changes(
         cells=cells,
         agreement=1 - Fraction(len(cells), max(before.size, 1)),
         options=options,
         rules=rules,
+        levels=levels,
         cost=(old.cost, new.cost),
         legal=(old.legal, new.legal),
     )

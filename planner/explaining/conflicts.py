@@ -62,6 +62,7 @@ def diagnose(model: Model, search: Search, solver: Solver) -> Diagnosis:
         conflict_size=len(conflict.members),
         minimal=shrinker.minimal,
         remedies=tuple(cures),
+        without_remedy=len(conflict.members) - len({c.easing.member for c in found_cures}),
     )
     return Diagnosis(explanation)
 

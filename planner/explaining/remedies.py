@@ -16,7 +16,7 @@ from wardplan.explaining.members import Easing, Members, Part
 from wardplan.explaining.prover import ask, share
 from wardplan.explaining.weakening import ANY_AMOUNT
 
-_MOST_MEMBERS, _MOST_OF_A_SENTENCE = 6, 2
+MOST_MEMBERS = 6
 _WORK = 0.5
 
 
@@ -28,11 +28,11 @@ class Cure(NamedTuple):
 
 
 def cures(members: Members, conflict: Part, search: Search) -> Iterator[Cure]:
-    """Yield the smallest remedies, for a few members of each sentence. The rarest comes first."""
+    """Yield the smallest remedies, for a few members. The sentences take turns, rarest first."""
     sentence = members.sentence[conflict.members]
     rank = np.array([np.count_nonzero(sentence[:at] == own) for at, own in enumerate(sentence)])
     order = np.lexsort([np.bincount(sentence)[sentence], rank])
-    for at in order[rank[order] < _MOST_OF_A_SENTENCE][:_MOST_MEMBERS].tolist():
+    for at in order[:MOST_MEMBERS].tolist():
         member = int(conflict.members[at])
         families = [family for family, _ in members.pieces(member)]
         if families[0].rule.name == NO_OVERLAP:

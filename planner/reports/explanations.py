@@ -10,6 +10,7 @@ from rich.table import Table
 
 from wardplan import wording
 from wardplan.dsl.diagnostics import Diagnostic
+from wardplan.explaining.remedies import MOST_MEMBERS
 from wardplan.reports.tables import add_row, new_table
 from wardplan.results import Changes, ConflictMember, Explanation
 
@@ -36,6 +37,11 @@ def conflict_lines(explanation: Explanation, headline: str) -> Iterator[str]:
         yield "help: any one of these ends this conflict"
         for remedy in explanation.remedies:
             yield f"  {remedy.text}{_OUTCOMES[remedy.enough]}"
+    if explanation.minimal and explanation.without_remedy:
+        reason = "none was found in the time, or no one limit can give way"
+        if size > MOST_MEMBERS:
+            reason = f"only {MOST_MEMBERS} are tried, though easing another may do as well"
+        yield f"note: no remedy is given for {explanation.without_remedy} of the {size}: {reason}"
 
 
 def cell_table(changes: Changes) -> Table:
@@ -58,13 +64,17 @@ def agreement_table(changes: Changes) -> Table:
 
 
 def cost_table(changes: Changes) -> Table:
-    """Give the rules whose breaches or cost changed, and the total."""
+    """Give the rules whose breaches or cost changed, and the total of each priority level."""
+    ranked = len(changes.levels) > 1
     table = new_table(["Rule", "Kind"], ["Breaches", "Cost", "Change"])
-    for rule in changes.rules:
+    for rule in sorted(changes.rules, key=lambda rule: (not rule.hard, -(rule.priority or 0))):
         if len(set(rule.violations)) > 1 or len(set(rule.cost)) > 1:
-            kind, costs = ("hard", []) if rule.hard else ("soft", _change(*rule.cost))
+            kind = "hard" if rule.hard else f"priority {rule.priority}" if ranked else "soft"
+            costs = [] if rule.hard else _change(*rule.cost)
             add_row(table, [rule.name, kind, "{} -> {}".format(*rule.violations), *costs])
-    add_row(table, ["Total", "", "", *_change(*changes.cost)], "bold")
+    for level in changes.levels:
+        kind = f"priority {level.priority}" if ranked else ""
+        add_row(table, ["Total", kind, "", *_change(*level.cost)], "bold")
     return table
 
 

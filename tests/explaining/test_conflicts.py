@@ -151,3 +151,15 @@ def test_a_large_ward_is_explained_from_its_parts(write, monkeypatch, rules, nam
     found = wardplan.explain("main.rules")
     assert found.minimal
     assert {member.rule for member in found.conflict} == named
+
+
+@pytest.mark.parametrize(("away", "given", "left"), [(4, 5, 0), (7, 6, 2)])
+def test_six_members_get_a_remedy_and_the_rest_are_counted(write, run, tmp_path, away, given, left):
+    names = [f"Nurse{n}" for n in range(away)]
+    leave = "\n".join(f"{name},2027-01-04,2027-01-04" for name in names)
+    write('hard "Cover"\n    at least 1 nurse works Day on Monday', leave=leave, days=2)
+    (tmp_path / "staff.csv").write_text("\n".join(["name", *names]))
+    result = run("explain main.rules --json").json
+    assert (len(result["remedies"]), result["without_remedy"]) == (given, left)
+    note = f"note: no remedy is given for {left} of the {away + 1}: only 6 are tried"
+    assert (note in run("explain main.rules").out) == bool(left)

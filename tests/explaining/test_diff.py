@@ -94,3 +94,19 @@ def test_what_cannot_be_compared_is_refused(write, run, files, complaint):
     ran = run(f"diff {files}")
     assert ran.status == 2
     assert complaint in ran.err
+
+
+def test_priority_levels_are_totalled_apart(write, run):
+    nights = 'soft "Nights" costs 50\n    Ana never works Night\n'
+    write(nights + 'soft "Days" costs 1 priority 2\n    Ana never works Day', days=2)
+    Path("a.csv").write_text("nurse,1,2\nAna,Night,\nBen,,\n")
+    Path("b.csv").write_text("nurse,1,2\nAna,Day,\nBen,,\n")
+    result = run("diff main.rules a.csv b.csv --json").json
+    assert result["levels"] == [{"priority": 2, "cost": [0, 1]}, {"priority": 1, "cost": [50, 0]}]
+    assert {each["name"]: each["priority"] for each in result["rules"]}["Days"] == 2
+    assert (
+        "Days    priority 2    0 -> 1   0 -> 1      +1\n"
+        "Nights  priority 1    1 -> 0  50 -> 0     -50\n"
+        "Total   priority 2             0 -> 1      +1\n"
+        "Total   priority 1            50 -> 0     -50\n"
+    ) in run("diff main.rules a.csv b.csv").out

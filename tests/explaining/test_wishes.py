@@ -76,3 +76,15 @@ def test_a_roster_needs_a_wish_and_a_wish_needs_the_rule_file(why_not):
         wardplan.explain("main.rules", "roster.csv")
     with pytest.raises(wardplan.InputError, match="rule file's path"):
         wardplan.explain(wardplan.load("main.rules"), why_not="Ana is off on Monday")
+
+
+def test_costs_are_compared_level_by_level(why_not, write):
+    rest = '    soft "Rest" costs 100\n        Ana works at most 1 shift\n'
+    ranked = RULES.replace("costs 10", "costs 10 priority 2") + rest
+    write(ranked, days=3, leave="Ben,2027-01-04,2027-01-04")
+    found = why_not("Ana is off on Tuesday", "--json").json["alternatives"]
+    assert [[level["cost"] for level in each["levels"]] for each in found] == [
+        [[0, 10], [100, 0]],
+        [[0, 0], [100, 100]],
+    ]
+    assert why_not("Ana is off on Tuesday").out.count("Total") == 4

@@ -8,8 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wardplan import wording
+from wardplan.commands.solve import _verdict
 from wardplan.compiler.model import Grid, Option, Period
 from wardplan.reports.grid import roster_lines, short_codes
+from wardplan.results import Level, Solution
 from wardplan.roster import Roster
 
 
@@ -64,3 +66,21 @@ def test_amounts_are_exact_or_marked(value, unit, words):
 )
 def test_names_are_all_shortened_or_none(names, codes):
     assert short_codes(names.split()) == codes.split()
+
+
+@pytest.mark.parametrize(
+    ("bounds", "outlook"),
+    [
+        ([3], ", but none below 3"),
+        ([0, None], ", but none below 0 at priority 2"),
+        ([5, 1], ", but none below 5 at priority 2 and then 1 at priority 1"),
+        ([None, None], ""),
+    ],
+)
+def test_a_summary_gives_only_the_bounds_that_are_known(bounds, outlook):
+    levels = [
+        Level(priority=2 - at, cost=Fraction(5), bound=None if bound is None else Fraction(bound))
+        for at, bound in enumerate(bounds)
+    ]
+    solution = Solution(status="feasible", backend="cpsat", seconds=1, levels=levels)
+    assert _verdict(solution).endswith(f"a cheaper roster may exist{outlook} (cpsat, 1.0 s).")
