@@ -38,11 +38,11 @@ def solve(model: Model, search: Search) -> Outcome:
 
         closing = _CLOSING_SHARE * total * (size <= _MIDDLING)
         patience = _DOUBT_SHARE * total if size <= _LARGE else total
-        repair.improve(model, budget, best, budget.left() - closing, patience)
+        repair.improve(model, budget, best, closing, patience)
         if not best.legal:
             _prove(model, budget, best, budget.left() * (1 if size <= _MIDDLING else 0.5))
             if budget.left() and not best.settled:
-                repair.improve(model, budget, best, budget.left())
+                repair.improve(model, budget, best)
     _prove(model, budget, best, budget.left())
     return best.outcome()
 

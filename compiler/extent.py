@@ -25,7 +25,6 @@ from wardplan.compiler.model import (
     Quantity,
     Quotient,
     Run,
-    Shape,
     Side,
 )
 
@@ -89,6 +88,5 @@ def _most_missed(node: Missed, days: int) -> Floats:
         case _:
             assert_never(claim)
     amount = np.maximum(amount, 0)
-    power = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}[node.shape]
-    most: Floats = times * amount**power * (amount > 0)
+    most: Floats = times * amount**node.shape.power * (amount > 0)
     return most

@@ -108,6 +108,11 @@ class Shape(Enum):
     BREACHES = "breaches"
     SQUARED = "squared"
 
+    @property
+    def power(self) -> int:
+        """A breach counts for its amount to this power."""
+        return {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}[self]
+
 
 @dataclass(frozen=True, eq=False)
 class Count:

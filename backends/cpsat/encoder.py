@@ -12,7 +12,7 @@ from wardplan.backends.cpsat.cells import CellLiterals, Weights, grouped
 from wardplan.backends.cpsat.gates import Gates, Need
 from wardplan.backends.cpsat.patterns import Successions, matches
 from wardplan.backends.cpsat.program import FALSE, TRUE, Program, Sum, fixed, weighted
-from wardplan.backends.cpsat.runs import POWERS, Stretch
+from wardplan.backends.cpsat.runs import Stretch
 from wardplan.backends.cpsat.scope import Scope
 from wardplan.backends.objective import Objective
 from wardplan.compiler.arrays import Ints, add_up
@@ -173,7 +173,7 @@ class Encoder:
             stretch = Stretch(gates, self.cells, self.scope, claim, entry)
             moving = stretch.missed(node.side, node.shape, need)
         else:
-            each = int(claim.amount[entry]) ** POWERS[node.shape]
+            each = int(claim.amount[entry]) ** node.shape.power
             moving = weighted(
                 (each, self.program.number(gates.all_of(steps, need)))
                 for steps in matches(self.cells, self.scope, claim, entry)

@@ -10,9 +10,6 @@ from wardplan.backends.cpsat.program import FALSE, TRUE, Sum, fixed, weighted
 from wardplan.backends.cpsat.scope import Scope
 from wardplan.compiler.model import UNKNOWN, Run, Shape, Side
 
-POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
-"""A breach counts for its amount to this power."""
-
 
 class Stretch:
     """The window of one entry of a `Run`. Positions count from the window's first day."""
@@ -50,7 +47,7 @@ class Stretch:
             return weighted(self._too_long(shape, need))
         number, all_of = self._gates.program.number, self._gates.all_of
         return weighted(
-            (amount ** POWERS[shape], number(all_of(literals, need)))
+            (amount**shape.power, number(all_of(literals, need)))
             for amount, literals in self._whole_runs(side)
             if amount > 0
         )

@@ -33,8 +33,6 @@ from wardplan.compiler.model import (
 LARGEST = 2**31 - 2
 """The largest number that Gecode holds."""
 
-_POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
-
 
 class OutOfRangeError(Exception):
     """A quantity can be larger than `LARGEST`."""
@@ -159,7 +157,7 @@ class Encoder:
         return [f"{self.value(claim.value)} {signs[s]} {self._limit(claim, s)}" for s in sides]
 
     def _missed(self, node: Missed) -> str:
-        claim, short, power = node.claim, node.side is Side.SHORT, _POWERS[node.shape]
+        claim, short, power = node.claim, node.side is Side.SHORT, node.shape.power
         match claim:
             case Bound():
                 value, limit = self.value(claim.value), self._limit(claim, node.side)

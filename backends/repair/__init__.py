@@ -19,19 +19,18 @@ __all__ = ["improve", "solve"]
 def solve(model: Model, search: Search) -> Outcome:
     """Look for the cheapest legal roster."""
     budget, best = Budget(search), Incumbent(model, search)
-    improve(model, budget, best, budget.left())
+    improve(model, budget, best)
     return best.outcome()
 
 
 def improve(
-    model: Model, budget: Budget, best: Incumbent, seconds: float, patience: float = math.inf
+    model: Model, budget: Budget, best: Incumbent, kept: float = 0.0, patience: float = math.inf
 ) -> None:
-    """Spend some of a budget on bettering a roster, or at most `patience` on finding one."""
-    kept = budget.left() - seconds
+    """Spend all but `kept` seconds on bettering a roster, or at most `patience` on finding one."""
     if not loaded(budget):
         return
     from wardplan.backends.repair.search import OutOfTimeError, Repair
 
     pool = ThreadPoolExecutor(budget.search.workers, "wardplan-repair")
     with pool, suppress(OutOfTimeError):
-        Repair(model, domains(model), budget, best, pool).run(budget.left() - kept, patience)
+        Repair(model, domains(model), budget, best, pool).run(kept, patience)

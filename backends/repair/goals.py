@@ -28,7 +28,6 @@ HINGE = np.dtype(
 """Where `direction * (node - threshold)` is above zero, its `power` times `weight` is the cost."""
 
 _SLOPE = np.dtype([("node", np.int64), ("family", np.int64), ("weight", float)])
-_POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
 
 
 class Goals:
@@ -101,7 +100,7 @@ class Goals:
             self.constant -= float((sign * weight * limit)[apart].sum())
         if (weight := weight * ~apart).any():
             value = self._graph.of(claim.value)
-            self._hinge(value, limit, sign, weight, _POWERS[missed.shape], hard)
+            self._hinge(value, limit, sign, weight, missed.shape.power, hard)
 
     def _charge(self, value: Linear, weight: Floats) -> None:
         self.constant += float(weight @ value.constant)

@@ -45,10 +45,10 @@ class Repair:
         self._pool, self._end, self._despair = pool, 0.0, 0.0
         self._shown, self._shown_at = Fraction(10**30), 0.0
 
-    def run(self, seconds: float, patience: float) -> None:
-        """Search until the time is up or something is proved, or give up finding a legal roster."""
+    def run(self, kept: float, patience: float) -> None:
+        """Search until `kept` seconds are left or something is proved, or `patience` runs out."""
         self._despair = self._budget.left() - patience
-        self._end, levels = max(self._budget.left() - seconds, 0), self._model.priorities
+        self._end, levels = kept, self._model.priorities
         for done, priority in enumerate(levels):
             if self._left() and not self._best.settled:
                 plan = planned(self._model, self._allowed, priority, self._tick)

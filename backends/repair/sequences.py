@@ -147,5 +147,4 @@ class Sequences:
 
 
 def _shaped(amount: int, shape: Shape) -> int:
-    amount = max(amount, 0)
-    return {Shape.UNITS: amount, Shape.BREACHES: min(amount, 1), Shape.SQUARED: amount**2}[shape]
+    return int(amount**shape.power) if amount > 0 else 0

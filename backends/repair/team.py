@@ -105,7 +105,7 @@ class Team:
             for worker, share in zip(others, shares[1:], strict=True):
                 leader.consider(worker.cells, share)
             agreed[batch] = leader.cells[batch]
-            self._turn([])
+            self._count_work()
             each = max((self.seconds - before) * size / len(batch), 1e-9)
         self._turn([partial(worker.close, agreed, batch) for worker in self._workers])
 
@@ -121,8 +121,10 @@ class Team:
 
     def _turn(self, jobs: Sequence[Callable[[], None]]) -> None:
         running = [self._pool.submit(job) for job in jobs[1:]]
-        for job in jobs[:1]:
-            job()
+        jobs[0]()
         for each in running:
             each.result()
+        self._count_work()
+
+    def _count_work(self) -> None:
         self.seconds += max(worker.worked() for worker in self._workers) / _WORK_PER_SECOND

@@ -17,8 +17,6 @@ from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Pr
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Span, error
 
-_POWERS = {Shape.BREACHES: 0, Shape.UNITS: 1, Shape.SQUARED: 2}
-
 
 def settled(demand: Demand, guard: Amount | None) -> Claim:
     """Give the claim as a rule holds it. What the history alone has broken is not charged.
@@ -63,7 +61,7 @@ def priced(
         by_side = dict.fromkeys(Side, Exact.same(0, len(claim)))
         own = [side for side in shapes if shapes[side] is shape]
         for side in own:
-            by_side[side] = weights[rates[side]].scaled(Fraction(1, demand.scale ** _POWERS[shape]))
+            by_side[side] = weights[rates[side]].scaled(Fraction(1, demand.scale**shape.power))
         part = claim if len(own) == len(shapes) else _one_side(claim, own[0])
         yield part, Price(shape, by_side[Side.SHORT], by_side[Side.OVER])
 

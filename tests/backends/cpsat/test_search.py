@@ -10,33 +10,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from support.models import brute_force, charged, grid, hard, linear, soft
+from support.models import brute_force, charged, each_cell, grid, hard, puzzle
 from wardplan.backends.cpsat import solve, solver
 from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Sets, full
 from wardplan.compiler.evaluator import evaluate
-from wardplan.compiler.model import Bound, Count, Model, Pattern, Run
-
-
-def each_cell(rows, days):
-    row, day = np.divmod(np.arange(rows * days), days)
-    boxes = Sets.singles(row, rows), Sets.singles(day, days)
-    return linear(Count(*boxes, np.array([[0, 1]]), full(rows * days, 0)))
-
-
-def puzzle(*priorities):
-    """Rosters are easy to find, and the best is far too hard to prove: a market split."""
-    rows, days, size = 4, 20, 8
-    weights = np.random.default_rng(1).integers(0, 1000, (size, 4))
-    rules = [hard(Run(np.arange(rows), Sets.same(np.arange(4) > 0, rows), full(4, 0), full(4, 5)))]
-    for n, priority in enumerate(priorities):
-        random = np.random.default_rng(n)
-        boxes = (Sets.of(random.random((size, width)) < 0.7) for width in (rows, days))
-        count = Count(*boxes, weights, np.arange(size))
-        target = count.rows.sizes * count.days.sizes * weights.sum(axis=1) // 4
-        rules.append(soft(Bound(linear(count), target, target), priority=priority))
-    return Model(grid(rows, days, 4), tuple(rules))
-
+from wardplan.compiler.model import Model, Pattern, Run
 
 ALL_OFF = np.zeros((4, 20), np.int64)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.models import brute_force, charged, grid, hard, ints, linear, soft
+from support.models import brute_force, charged, each_cell, grid, hard, ints, linear, puzzle, soft
 from wardplan.backends.interface import Search, Status
 from wardplan.backends.minizinc import solve
 from wardplan.compiler.arrays import Sets, full
@@ -36,26 +36,6 @@ hard "Work"
 {}
     for each day, shift: exactly 1 nurse works shift on day
 """
-
-
-def each_cell(rows, days):
-    row, day = np.divmod(np.arange(rows * days), days)
-    boxes = Sets.singles(row, rows), Sets.singles(day, days)
-    return linear(Count(*boxes, np.array([[0, 1]]), full(rows * days, 0)))
-
-
-def puzzle(*priorities):
-    """Rosters are easy to find, and the best is far too hard to prove: a market split."""
-    rows, days, size = 4, 20, 8
-    weights = np.random.default_rng(1).integers(0, 1000, (size, 4))
-    rules = [hard(Run(np.arange(rows), Sets.same(np.arange(4) > 0, rows), full(4, 0), full(4, 5)))]
-    for n, priority in enumerate(priorities):
-        random = np.random.default_rng(n)
-        boxes = (Sets.of(random.random((size, width)) < 0.7) for width in (rows, days))
-        count = Count(*boxes, weights, np.arange(size))
-        target = count.rows.sizes * count.days.sizes * weights.sum(axis=1) // 4
-        rules.append(soft(Bound(linear(count), target, target), priority=priority))
-    return Model(grid(rows, days, 4), tuple(rules))
 
 
 @pytest.fixture
