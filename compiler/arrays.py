@@ -93,6 +93,10 @@ class Sets:
         """How many members each entry has."""
         return self._packed[1][self.index]
 
+    def union(self) -> Bools:
+        """Give whether each possible member is in any entry."""
+        return np.asarray(self.table[np.unique(self.index)].any(axis=0))
+
     def meets(self, members: Ints | list[int]) -> Bools:
         """Give whether each entry has any of these members."""
         found: Bools = self.table[:, members].sum(axis=1)[self.index] > 0

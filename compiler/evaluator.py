@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -22,6 +23,7 @@ from wardplan.compiler.model import (
     Grid,
     Largest,
     Linear,
+    Measure,
     Missed,
     Model,
     Pattern,
@@ -37,6 +39,7 @@ from wardplan.compiler.model import (
 )
 
 _CELLS_AT_ONCE = 2_000_000
+_PLACES = 10**12
 
 
 class Breaches(NamedTuple):
@@ -217,6 +220,22 @@ class Evaluator:
             found.append((entry, last))
         entry, last = (np.concatenate(column) for column in zip(*found, strict=True))
         return Breaches(entry, pattern.amount[entry], last - len(pattern.steps) + 1, last)
+
+
+def measured(measure: Measure, evaluator: Evaluator) -> list[Fraction]:
+    """Give a measure's values. A standard deviation is exact to 12 decimal places."""
+    values, scale = evaluator.value(measure.value), measure.origin.scale
+    if measure.owner is None:
+        return [Fraction(value, scale) for value in values.tolist()]
+    found = []
+    for members in (
+        np.split(values, np.flatnonzero(np.diff(measure.owner)) + 1) if len(values) else ()
+    ):
+        size, each = len(members), members.tolist()
+        spread = size * sum(value * value for value in each) - sum(each) ** 2
+        root = math.isqrt(spread * _PLACES**2 // (size * scale) ** 2)
+        found.append(Fraction(root, _PLACES))
+    return found
 
 
 def boxed_cells(count: Count, entries: Ints) -> tuple[Ints, Ints, Ints]:

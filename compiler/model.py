@@ -39,12 +39,17 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 @dataclass(frozen=True)
 class Period:
-    """The days being planned. `weekday` is that of day 0, with Monday as 0."""
+    """The days being planned. `weekday` is that of day 0, with Monday as 0.
+
+    Where it `repeats`, the last day is followed by the first. The compiler has seen to that, so
+    only reports need know: a day outside the period stands for one inside it.
+    """
 
     days: int
     weekday: int = 0
     start: datetime.date | None = None
     timezone: str | None = None
+    repeats: bool = False
 
     def date(self, day: int) -> datetime.date | None:
         """Give a day's date, where the period has dates."""
@@ -52,19 +57,25 @@ class Period:
 
     def heading(self, day: int) -> str:
         """Give a day as files write it: an ISO date, or its number from 1."""
+        day = self._folded(day)
         return str(self.date(day) or day + 1)
 
     def name(self, day: int) -> str:
         """Give a day as messages write it."""
+        day = self._folded(day)
         weekday, date = WEEKDAYS[(self.weekday + day) % 7][:3], self.date(day)
         return f"{weekday} {date}" if date else f"day {day + 1} ({weekday})"
+
+    def _folded(self, day: int) -> int:
+        return day % self.days if self.repeats else day
 
 
 @dataclass(frozen=True)
 class Option:
     """One thing that a cell can hold. `name` is its written form, and empty for `OFF`.
 
-    `start` and `end` are wall-clock minutes from the midnight that opens the cell's day.
+    `start` and `end` are wall-clock minutes from the midnight that opens the cell's day. A double
+    shift has the numbers of the two options that are its `halves`.
     """
 
     name: str
@@ -72,6 +83,7 @@ class Option:
     works: bool = True
     start: int | None = None
     end: int | None = None
+    halves: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -356,11 +368,15 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A quantity that is reported at no cost: `value / origin.scale`, in `origin.unit`."""
+    """A quantity that is reported at no cost: `value / origin.scale`, in `origin.unit`.
+
+    With `owner`, an entry of the origin reports the standard deviation of the values that it owns.
+    """
 
     name: str
     value: Linear
     origin: Origin
+    owner: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,6 +85,39 @@ def catalogue(parts: Sequence[Table], offs: Sequence[Declared], span: Span) -> C
     return Catalogue(tuple(options), holders, Exact.of([each or 0 for each in pay]), has_pay)
 
 
+def with_doubles(singles: Catalogue, lines: Sequence[tuple[Bools, Bools, Span]]) -> Catalogue:
+    """Add each pair from a line's two sets in which the first ends by the second's start.
+
+    Shifts with no times pair in the order in which they were declared.
+    """
+    (start, end), number = singles.clock, np.arange(len(singles.options))
+    timed = singles.clocked[:, None] & singles.clocked
+    follows = np.where(timed, end[:, None] <= start, number[:, None] < number)
+    chosen = np.zeros_like(follows)
+    for first, second, span in lines:
+        if ((first | second) & ~singles.works).any():
+            raise error("a double is two shifts", span, help="leave out the kinds of off")
+        if not (pairs := follows & first[:, None] & second).any():
+            remedy = "name the earlier one first; it must end by the time that the other starts"
+            raise error("these shifts cannot follow one another in a day", span, help=remedy)
+        chosen |= pairs
+        limits.allow(len(number) + chosen.sum(), limits.OPTIONS, "options for a cell")
+    options = list(singles.options)
+    for halves in np.argwhere(chosen).tolist():
+        one, other = (singles.options[half] for half in halves)
+        times = (one.start, other.end) if timed[halves[0], halves[1]] else (None, None)
+        name, parts = f"{one.name}+{other.name}", one.parts + other.parts
+        options.append(Option(name, parts, True, *times, tuple(halves)))
+    _refuse_twins([option.name for option in options], lines[0][2])
+    more = (0, len(options) - len(number))
+    holders = {
+        part: Sets(np.pad(sets.table, ((0, 0), more)), sets.index)
+        for part, sets in singles.parts.items()
+    }
+    paid = singles.paid.take(np.pad(number, more))
+    return Catalogue(tuple(options), holders, paid, np.pad(singles.has_pay, more))
+
+
 def _clock(clock: syntax.Clock | None) -> dict[str, Value]:
     if clock is None:
         return {}

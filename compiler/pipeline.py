@@ -10,6 +10,7 @@ from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.model import Model
 from wardplan.compiler.program import Program
 from wardplan.compiler.setting import Setting
+from wardplan.compiler.sheets import Sheet
 
 
 def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Model:
@@ -17,9 +18,9 @@ def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Mod
     return compile_program(Program(path, parameters or {}))
 
 
-def compile_program(program: Program) -> Model:
-    """Compile files that have been read already."""
-    setting = Setting(program)
+def compile_program(program: Program, supplied: Mapping[str, Sheet] | None = None) -> Model:
+    """Compile files that have been read already. `supplied` replaces tables and rosters by name."""
+    setting = Setting(program, supplied)
     ward = setting.ward()
     lowering = Lowering(program, ward)
     lowering.context.warnings += setting.warnings

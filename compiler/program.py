@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import wardplan.rules
 from wardplan.compiler import limits
@@ -16,6 +16,7 @@ from wardplan.dsl.parser import parse_file, parse_value
 LIBRARY = Path(wardplan.rules.__file__).parent
 
 _Declaration = TypeVar("_Declaration", bound=syntax.Node)
+_Key = TypeVar("_Key")
 
 
 @dataclass(eq=False)
@@ -30,10 +31,13 @@ class Module:
     checks: list[syntax.Check] = field(default_factory=list)
 
     def reach(self) -> Iterator[Module]:
-        """Give this file, and all that it uses."""
-        yield self
-        for used in self.uses:
-            yield from used.reach()
+        """Give this file, and each that it uses."""
+        seen, waiting = set(), [self]
+        while waiting:
+            if (module := waiting.pop()) not in seen:
+                seen.add(module)
+                waiting += reversed(module.uses)
+                yield module
 
     def extended(self, defines: Iterable[syntax.Define]) -> Module:
         """Give the names that a test sees: its own defines, and then those of this file."""
@@ -69,6 +73,17 @@ class RuleText:
     priced_in: Module
 
 
+_RuleKey: TypeAlias = tuple[Module, str]
+
+
+class _Change(NamedTuple):
+    """A parameter's new value or a rule's new pricing, or None to drop the rule."""
+
+    span: Span
+    to: syntax.Expression | syntax.Pricing | None
+    by: Module
+
+
 class Program:
     """Tables, shifts and rules are shared by all the files. A file's own defines come first."""
 
@@ -78,7 +93,10 @@ class Program:
         self._modules: dict[Path, Module] = {}
         self._sizes: dict[Definition, int] = {}
         self._mistakes = Mistakes()
+        self._changes: dict[Definition | _RuleKey, list[_Change]] = {}
+        self._written: dict[_RuleKey, RuleText] = {}
         self.root = self._load(path, path.parent, None, ())
+        self._settle()
         self._mistakes.stop_if_any()
         for name, text in parameters.items():
             with self._mistakes.gathering():
@@ -93,9 +111,11 @@ class Program:
 
     def amend(self, nodes: Sequence[syntax.Declaration], by: Module) -> None:
         """Put a test's declarations in place of the file's, or beside them."""
+        self._written = {(text.module, name): text for name, text in self.rules.items()}
         for node in nodes:
             if isinstance(node, syntax.Use):
                 self._use(node, by, ())
+        self._settle()
         self._mistakes.stop_if_any()
         self.root.uses += by.uses
         others = [node for node in nodes if not isinstance(node, syntax.Use)]
@@ -111,7 +131,8 @@ class Program:
 
     def set(self, name: syntax.Name, value: syntax.Expression, by: Module) -> None:
         """Give a parameter of any of the files another value."""
-        self._set(self.root, name, value, by)
+        parameter = _parameter(self.root, name)
+        parameter.body, parameter.module = value, by
 
     def checks(self) -> list[syntax.Check]:
         """List the tests and properties of all the files."""
@@ -178,12 +199,8 @@ class Program:
             case syntax.Use():
                 self._use(node, module, users)
             case syntax.Rule(name=syntax.Name(text=name)):
-                if name in self.rules:
-                    spans = node.span, self.rules[name].span
-                    raise error(f'two rules are called "{name}"', *spans, help="rename one of them")
-                self.rules[name] = RuleText(
-                    name, node.span, node.body, module, node.pricing, module
-                )
+                text = RuleText(name, node.span, node.body, module, node.pricing, module)
+                _keep(self._written, (module, name), text)
                 module.rules.append(name)
             case syntax.Parameter():
                 _define(Definition(node.name.text, node.span, (), node.value, module, True))
@@ -208,45 +225,71 @@ class Program:
             headline = f"files use one another more than {limits.USE_DEPTH} deep"
             raise error(headline, node.span, help="use them all from the main file")
         if place not in self._modules:
-            module.uses.append(self._load(path, folder, node.span, users))
-        elif users and (node.settings or node.adjustments):
-            remedy = "set its parameters and adjust its rules where it is first used"
-            raise error(f"`{node.target.text}` is already in use", node.span, help=remedy)
-        used = self._modules[place]
+            self._load(path, folder, node.span, users)
+        module.uses.append(used := self._modules[place])
         for setting in node.settings:
             with self._mistakes.gathering():
-                self._set(used, setting.name, setting.value, module)
+                change = _Change(setting.span, setting.value, module)
+                self._changes.setdefault(_parameter(used, setting.name), []).append(change)
         for adjustment in node.adjustments:
             with self._mistakes.gathering():
-                self._adjust(used, adjustment, module)
+                change = _Change(adjustment.span, adjustment.pricing, module)
+                self._changes.setdefault(_rule(used, adjustment), []).append(change)
 
-    def _set(self, target: Module, name: syntax.Name, value: syntax.Expression, by: Module) -> None:
-        """Give a parameter another value. A file's own hides those of the files that it uses."""
-        settable = [d for m in target.reach() for d in m.definitions.values() if d.settable]
-        found = [each for each in settable if each.name == name.text]
-        if not found:
-            names = [each.name for each in settable]
-            choices = f"there are {', '.join(names)}" if names else "declare it with `parameter`"
-            remedy = suggest(name.text, names, choices)
-            raise error(f"there is no parameter `{name.text}`", name.span, help=remedy)
-        if len(found) > 1 and found[0] is not target.definitions.get(name.text):
-            spans = (each.span for each in found)
-            remedy = "set each where its file is used"
-            raise error(f"two files have a parameter `{name.text}`", name.span, *spans, help=remedy)
-        found[0].body, found[0].module = value, by
+    def _settle(self) -> None:
+        """Make the changes that `use` lines ask for. A file overrules those that it uses."""
+        for target, changes in self._changes.items():
+            overruled = {m for each in changes for m in each.by.reach() if m is not each.by}
+            change, *rest = [each for each in changes if each.by not in overruled]
+            if other := next((each for each in rest if each.to != change.to), None):
+                name = f'"{target[1]}"' if isinstance(target, tuple) else f"`{target.name}`"
+                remedy = "choose one, in a `use` line of a file that uses them both"
+                headline = f"{name} is changed in two ways"
+                self._mistakes.add(error(headline, other.span, change.span, help=remedy))
+            elif isinstance(target, Definition):
+                assert isinstance(change.to, syntax.Expression)
+                target.body, target.module = change.to, change.by
+            elif isinstance(change.to, syntax.Pricing):
+                rule = self._written[target]
+                self._written[target] = replace(rule, pricing=change.to, priced_in=change.by)
+            else:
+                self._written.pop(target).module.rules.remove(target[1])
+        self._changes.clear()
+        self.rules = {}
+        for text in self._written.values():
+            with self._mistakes.gathering():
+                _keep(self.rules, text.name, text)
 
-    def _adjust(self, target: Module, adjustment: syntax.Adjustment, by: Module) -> None:
-        name = adjustment.rule.text
-        names = [rule for module in target.reach() for rule in module.rules]
-        if name not in names:
-            remedy = suggest(
-                name, names, "it has " + (", ".join(f'"{n}"' for n in names) or "none")
-            )
-            raise error(f'that file has no rule "{name}"', adjustment.span, help=remedy)
-        if adjustment.pricing is None:
-            self.rules.pop(name).module.rules.remove(name)
-        else:
-            self.rules[name] = replace(self.rules[name], pricing=adjustment.pricing, priced_in=by)
+
+def _keep(rules: dict[_Key, RuleText], key: _Key, text: RuleText) -> None:
+    if (first := rules.setdefault(key, text)) is not text:
+        headline = f'two rules are called "{text.name}"'
+        raise error(headline, text.span, first.span, help="rename one of them")
+
+
+def _parameter(target: Module, name: syntax.Name) -> Definition:
+    """Find a parameter. A file's own hides those of the files that it uses."""
+    settable = [d for m in target.reach() for d in m.definitions.values() if d.settable]
+    found = [each for each in settable if each.name == name.text]
+    if not found:
+        names = [each.name for each in settable]
+        choices = f"there are {', '.join(names)}" if names else "declare it with `parameter`"
+        remedy = suggest(name.text, names, choices)
+        raise error(f"there is no parameter `{name.text}`", name.span, help=remedy)
+    if len(found) > 1 and found[0] is not target.definitions.get(name.text):
+        spans = (each.span for each in found)
+        remedy = "set each where its file is used"
+        raise error(f"two files have a parameter `{name.text}`", name.span, *spans, help=remedy)
+    return found[0]
+
+
+def _rule(target: Module, adjustment: syntax.Adjustment) -> _RuleKey:
+    name = adjustment.rule.text
+    names = {rule: module for module in [*target.reach()][::-1] for rule in module.rules}
+    if name not in names:
+        remedy = suggest(name, names, "it has " + (", ".join(f'"{n}"' for n in names) or "none"))
+        raise error(f'that file has no rule "{name}"', adjustment.span, help=remedy)
+    return names[name], name
 
 
 def _definition(node: syntax.Define, module: Module) -> Definition:
@@ -258,7 +301,7 @@ def _definition(node: syntax.Define, module: Module) -> Definition:
 
 def _subject(node: syntax.Node) -> object:
     """Give what a declaration is about. A test's replaces the file's about the same thing."""
-    if isinstance(node, syntax.Shift | syntax.Table):
+    if isinstance(node, syntax.Shift | syntax.Table | syntax.Roster):
         return type(node), node.name.text
     return syntax.DatedPeriod if isinstance(node, syntax.CountedPeriod) else type(node)
 

@@ -46,7 +46,7 @@ class Pin:
 
 def read_roster(path: Path, grid: Grid) -> Cells:
     """Read a roster that has every row and day of the grid, in any order."""
-    return roster_cells(_read(path), grid)
+    return roster_cells(read_grid(path), grid)
 
 
 def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
@@ -61,12 +61,12 @@ def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
     return cells
 
 
-def read_history(path: Path, grid: Grid, cited: Span) -> tuple[Ints, list[Diagnostic]]:
+def history_cells(sheet: Sheet, grid: Grid) -> tuple[Ints, list[Diagnostic]]:
     """Read the days before the period, as rows by days, with a warning for each person who left.
 
     People absent from the file are `UNKNOWN`, and so are cells that hold `?`.
     """
-    reader = _Reader(_read(path, cited), grid)
+    reader = _Reader(sheet, grid)
     days, rows = reader.days_before_period(), reader.rows(strangers_ignored=True)
     options = reader.options(rows, days, {"?": UNKNOWN})
     reader.stop_if_mistaken()
@@ -85,9 +85,9 @@ def read_history(path: Path, grid: Grid, cited: Span) -> tuple[Ints, list[Diagno
     return history, reader.warnings
 
 
-def read_pins(path: Path, grid: Grid, cited: Span) -> list[Pin]:
+def pinned_cells(sheet: Sheet, grid: Grid) -> list[Pin]:
     """Read fixed cells for any of the rows and days. A blank cell is left free."""
-    reader = _Reader(_read(path, cited), grid)
+    reader = _Reader(sheet, grid)
     days, rows = reader.days_of_period(), reader.rows()
     options = reader.options(rows, days)
     reader.stop_if_mistaken()
@@ -97,6 +97,20 @@ def read_pins(path: Path, grid: Grid, cited: Span) -> list[Pin]:
         for (column, day), option in zip(days.items(), taken, strict=True)
         if reader.sheet.rows[at][column]
     ]
+
+
+def loose_cells(sheet: Sheet, grid: Grid) -> tuple[int, Ints, list[Diagnostic]]:
+    """Read a roster of any unbroken range of days. Give its first day, its cells and warnings.
+
+    People absent from the file are off.
+    """
+    reader = _Reader(sheet, grid)
+    days, rows = reader.days_in_order(), reader.rows(strangers_ignored=True)
+    options = reader.options(rows, days)
+    reader.stop_if_mistaken()
+    cells = np.full((len(grid.rows), len(days)), OFF, np.int64)
+    cells[list(rows.values())] = options
+    return min(days.values()), cells, reader.warnings
 
 
 def roster_csv(grid: Grid, cells: Cells) -> str:
@@ -160,14 +174,8 @@ class _Reader:
             days = {column: day for column, day, dated in headings if day < 0 or not dated}
         else:
             days = {column: day - headings[-1][1] - 1 for column, day, _ in headings}
-        header, columns = self.sheet.header, list(days)
-        for before, column in pairwise(columns):
-            if days[column] != days[before] + 1:
-                self.mistake(
-                    f"the history goes from {header[before]} to {header[column]}",
-                    self.sheet.header_span(column),
-                    "give it one column for every day, in order",
-                )
+        columns = list(days)
+        self._require_order(days, "history")
         if not columns or days[columns[-1]] != -1:
             self.mistake(
                 f"the history does not reach the day before {self._grid.period.name(0)}",
@@ -180,6 +188,15 @@ class _Reader:
             span = self.sheet.header_span()
             self.warnings.append(Diagnostic(headline, (span,), remedy, "warning"))
         return dict(list(days.items())[-limits.HISTORY_DAYS :])
+
+    def days_in_order(self) -> dict[int, int]:
+        """Map the columns to consecutive days, wherever they lie."""
+        days = {column: day for column, day, _ in self._headings()}
+        self.stop_if_mistaken()
+        if not days:
+            self.mistake("this roster has no days", self.sheet.header_span(), "add their columns")
+        self._require_order(days, "roster")
+        return days
 
     def rows(self, *, strangers_ignored: bool = False) -> dict[int, int]:
         """Map each of the sheet's rows to the grid's."""
@@ -235,6 +252,16 @@ class _Reader:
             options[position] = [known[cells[column]] for column in columns]
         return options
 
+    def _require_order(self, days: Mapping[int, int], what: str) -> None:
+        header = self.sheet.header
+        for before, column in pairwise(days):
+            if days[column] != days[before] + 1:
+                self.mistake(
+                    f"the {what} goes from {header[before]} to {header[column]}",
+                    self.sheet.header_span(column),
+                    "give it one column for every day, in order",
+                )
+
     def _headings(self) -> Iterator[tuple[int, int, bool]]:
         """Yield each day's column, its day counted from 0, and whether a date gave it."""
         start = self._grid.period.start
@@ -259,7 +286,7 @@ class _Reader:
     def _ignore(self, at: int, absent: Sequence[str]) -> None:
         name = self.sheet.rows[at][0]
         near = suggest(name, absent) if len(self.warnings) < MOST_SHOWN else ""
-        headline = f"there is no {self._grid.noun} `{name}` now, so this history is ignored"
+        headline = f"there is no {self._grid.noun} `{name}` now, so this row is ignored"
         remedy = near or "remove the row if they have left"
         self.warnings.append(Diagnostic(headline, (self.sheet.span(at, 0),), remedy, "warning"))
 
@@ -274,7 +301,7 @@ class _Reader:
         )
 
 
-def _read(path: Path, cited: Span | None = None) -> Sheet:
+def read_grid(path: Path, cited: Span | None = None) -> Sheet:
     """Read a sheet, unless it is MiniZinc's word that there is no roster, which is not CSV."""
     opening = b""
     with contextlib.suppress(OSError, ValueError):  # `read_sheet` reports these.

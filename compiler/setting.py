@@ -4,27 +4,29 @@ from __future__ import annotations
 
 import datetime
 import zoneinfo
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from wardplan.compiler import limits, options, tables
+from wardplan.compiler import limits, options, placing, tables
+from wardplan.compiler.arrays import Bools, full
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering import conversions, slips
 from wardplan.compiler.lowering.amounts import Amount, Unit
-from wardplan.compiler.lowering.frames import within_limits
+from wardplan.compiler.lowering.frames import Subject, within_limits
 from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.lowering.timeline import WEEKDAY, Timeline
 from wardplan.compiler.lowering.values import Items, Table, Value
 from wardplan.compiler.lowering.ward import Catalogue, Ward
 from wardplan.compiler.model import Grid, Option, Period
 from wardplan.compiler.program import Module, Program
-from wardplan.compiler.rosters import Pin, read_history, read_pins
-from wardplan.compiler.sheets import Sheet, read_sheet
+from wardplan.compiler.rosters import Pin, history_cells, loose_cells, pinned_cells
+from wardplan.compiler.sheets import Sheet
+from wardplan.compiler.sifting import sifted
+from wardplan.compiler.sources import Sources
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
 
@@ -35,10 +37,12 @@ _Node = TypeVar("_Node", bound=syntax.Node)
 class Setting:
     """Expressions here may use parameters, but not the tables, which are not read yet."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, supplied: Mapping[str, Sheet] | None = None) -> None:
         self.warnings: list[Diagnostic] = []
         self._program = program
         self._early = Lowering(program, _bare_ward(program))
+        self._sources = Sources(program, self._constant, supplied or {})
+        self._left_out: set[str] = set()
 
     def ward(self) -> Ward:
         """Read everything. Mistakes are reported together, a stage at a time."""
@@ -50,45 +54,98 @@ class Setting:
         with mistakes.gathering():
             shifts, offs = self._shifts()
         mistakes.stop_if_any()
-        found = self._tables(timeline, shifts, offs, assign)
-        rows, *parts = (_assigned(name, found) for name in (assign.rows, *assign.parts))
-        if len({rows, *parts}) <= len(parts):
-            raise error("a table is named twice here", assign.span, help="name each once")
-        with within_limits(assign.span):
-            catalogue = options.catalogue(parts, offs, assign.span)
-            limits.allow(len(rows), limits.ROWS, f"{rows.name} in a roster")
-            size = len(rows) * timeline.period.days * len(catalogue.options)
-            limits.allow(size, limits.CELL_OPTIONS, "combinations of a row, a day and an option")
-        grid = _grid(rows, timeline, catalogue)
-        for node, module in self._only(syntax.History, "history"):
-            history, warnings = read_history(self._path(node.file, module), grid, node.span)
-            grid = replace(grid, history=history)
-            self.warnings += warnings
-        self.warnings += [each for table in found.values() for each in _backward_rows(table)]
-        columns = [column.value for table in found.values() for column in table.columns.values()]
-        texts = tuple(c.table for c in columns if not isinstance(c, Amount) and c.table.text)
-        return Ward(timeline, catalogue, rows, grid, found, texts)
+        ward = _assembled(timeline, self._tables(timeline, shifts, offs, assign), offs, assign)
+        if passing := self._passing(ward):
+            everyone = set(ward.rows.labels)
+            ward = _assembled(timeline, sifted(ward.tables, passing), offs, assign)
+            self._left_out = everyone.difference(ward.rows.labels)
+        self.warnings += [each for table in ward.tables.values() for each in _backward_rows(table)]
+        return self._with_rosters(self._with_history(self._with_doubles(ward)))
 
     def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
         """Read the files of pinned cells."""
         return [
-            (node.span, read_pins(self._path(node.file, module), grid, node.span))
+            (node.span, pinned_cells(self._own_rows(sheet), grid))
             for node, module in self._program.declared(syntax.Pins)
+            if (sheet := self._sources.optional(node, module))
         ]
 
-    def sheet(self, node: syntax.Table, module: Module) -> Sheet:
-        """Read a table's file."""
-        return read_sheet(self._path(node.file, module), node.span)
+    def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
+        """Read the file of a table or a roster."""
+        return self._sources.named(node, module)
 
     def _constant(self, node: syntax.Expression, module: Module) -> Value:
         with within_limits(node.span):
             return self._early.frame(module).value(node)
 
-    def _path(self, node: syntax.Expression, module: Module) -> Path:
-        value = self._constant(node, module)
-        if not isinstance(value, Items) or not value.table.text:
-            raise conversions.mismatch(value, "a file's name", node.span, "put it in quotes")
-        return module.folder / value.table.labels[int(value.index[0])]
+    def _passing(self, ward: Ward) -> dict[Table, Bools]:
+        """Give the rows that pass each table's `where`."""
+        lowering, passing = Lowering(self._program, ward), {}
+        for node, module in self._program.declared(syntax.Table):
+            if node.condition is not None:
+                table = ward.tables[node.name.text]
+                rows = Subject(table, Items(table, np.arange(len(table))))
+                frame = lowering.frame(module).select(full(len(table), 0)).binding({}, rows)
+                with within_limits(node.span):
+                    truth = conversions.known(frame.truth(node.condition), node.span, "a table")
+                passing[table] = truth.constant.numerators != 0
+        return passing
+
+    def _with_doubles(self, ward: Ward) -> Ward:
+        lowering, lines = Lowering(self._program, ward), []
+        for node, module in self._program.declared(syntax.Double):
+            pair = node.shifts
+            if not isinstance(pair, syntax.Arithmetic) or pair.operator != "+":
+                raise error("a double is two shifts", node.span, help="write `double Early + Late`")
+            with within_limits(node.span):
+                first, second = (
+                    lowering.frame(module).group(half, ward.catalogue.table).members.mask(0)
+                    for half in (pair.left, pair.right)
+                )
+            lines.append((first, second, node.span))
+        if not lines:
+            return ward
+        with within_limits(lines[0][2]):
+            catalogue = options.with_doubles(ward.catalogue, lines)
+            return replace(
+                ward, catalogue=catalogue, grid=_grid(ward.rows, ward.timeline, catalogue)
+            )
+
+    def _with_history(self, ward: Ward) -> Ward:
+        for node, module in self._only(syntax.History, "history"):
+            if sheet := self._sources.optional(node, module):
+                if ward.grid.period.repeats:
+                    remedy = "its own last days come before its first, so remove this line"
+                    raise error("a repeating period has no history", node.span, help=remedy)
+                history, warnings = history_cells(self._own_rows(sheet), ward.grid)
+                self.warnings += warnings
+                return replace(ward, grid=replace(ward.grid, history=history))
+        return ward
+
+    def _with_rosters(self, ward: Ward) -> Ward:
+        nodes, rosters = self._program.declared(syntax.Roster), {}
+        tables = [node.name for node, _ in self._program.declared(syntax.Table)]
+        _refuse_repeats([*tables, *(node.name for node, _ in nodes)], "table or roster")
+        for node, module in nodes:
+            sheet = self._own_rows(self.sheet(node, module))
+            first, cells, warnings = loose_cells(sheet, ward.grid)
+            self.warnings += warnings
+            if node.first is not None:
+                with within_limits(node.span):
+                    day = Lowering(self._program, ward).frame(module).value(node.first)
+                    first = int(conversions.day_numbers(ward, day, node.span)[0])
+            rosters[node.name.text] = (
+                placing.unrolled(cells, first, ward.timeline)
+                if node.repeats
+                else placing.placed(cells, first, ward.timeline, node.span)
+            )
+        return replace(ward, rosters=rosters)
+
+    def _own_rows(self, sheet: Sheet) -> Sheet:
+        """Drop the rows of those whom their table's `where` left out."""
+        kept = [at for at, row in enumerate(sheet.rows) if row[0] not in self._left_out]
+        rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
+        return replace(sheet, rows=rows, lines=lines)
 
     def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
         return self._one_of(self._program.declared(kind), word, example)
@@ -106,7 +163,7 @@ class Setting:
         return found
 
     def _timeline(self) -> Timeline:
-        period = self._period()
+        period, line = self._period()
         for zone, _ in self._only(syntax.Timezone, "timezone"):
             known = zoneinfo.available_timezones
             try:
@@ -119,19 +176,28 @@ class Setting:
             if period.start is None:
                 remedy = "give the period dates, or remove the time zone"
                 raise error("a period without dates has no time zone", zone.span, help=remedy)
+            if period.repeats:
+                remedy = "name the time zone where the pattern is put on dates"
+                raise error("a repeating period has no time zone", zone.span, help=remedy)
             period = replace(period, timezone=zone.name.text)
         week_start, weekend = 0, (5, 6)
         for start, module in self._only(syntax.WeekStart, "weeks start"):
             week_start = self._weekday(start.weekday, module)
         for days, module in self._only(syntax.WeekendDays, "weekends are"):
             weekend = self._weekday(days.first, module), self._weekday(days.last, module)
+        if (
+            period.repeats
+            and 0 < (period.weekday - weekend[0]) % 7 <= (weekend[1] - weekend[0]) % 7
+        ):
+            remedy = "start it on another day of the week; the pattern is the same"
+            raise error("a repeating period cannot split a weekend", line, help=remedy)
         return Timeline(period, week_start, weekend)
 
     def _weekday(self, node: syntax.Expression, module: Module) -> int:
         with within_limits(node.span):
             return int(self._early.frame(module).items(node, WEEKDAY).index[0])
 
-    def _period(self) -> Period:
+    def _period(self) -> tuple[Period, Span]:
         found: list[tuple[syntax.DatedPeriod | syntax.CountedPeriod, Module]] = [
             *self._program.declared(syntax.DatedPeriod),
             *self._program.declared(syntax.CountedPeriod),
@@ -150,12 +216,16 @@ class Setting:
         if days > limits.DAYS:
             remedy = "check the dates, or plan it in parts"
             raise error(f"a period has at most {limits.DAYS:,} days", node.span, help=remedy)
+        if node.repeats and days % 7:
+            remedy = f"make it {7 * -(-days // 7)} days, or let it run for {days} weeks"
+            raise error("a repeating period is a whole number of weeks", node.span, help=remedy)
+        period = Period(days, repeats=node.repeats)
         if node.first is None:
-            return Period(days)
+            return period, node.span
         if not isinstance(self._constant(node.first, module), Amount):
-            return Period(days, self._weekday(node.first, module))
+            return replace(period, weekday=self._weekday(node.first, module)), node.span
         start = self._date(node.first, module)
-        return Period(days, start.weekday(), start)
+        return replace(period, weekday=start.weekday(), start=start), node.span
 
     def _date(self, node: syntax.Expression, module: Module) -> datetime.date:
         day = conversions.as_amount(self._constant(node, module), node.span, Unit.DAY).constant[0]
@@ -212,6 +282,21 @@ class Setting:
         return found
 
 
+def _assembled(
+    timeline: Timeline, found: dict[str, Table], offs: list[options.Declared], assign: syntax.Assign
+) -> Ward:
+    rows, *parts = (_assigned(name, found) for name in (assign.rows, *assign.parts))
+    if len({rows, *parts}) <= len(parts):
+        raise error("a table is named twice here", assign.span, help="name each once")
+    with within_limits(assign.span):
+        catalogue = options.catalogue(parts, offs, assign.span)
+        limits.allow(len(rows), limits.ROWS, f"{rows.name} in a roster")
+        grid = _grid(rows, timeline, catalogue)
+    columns = [column.value for table in found.values() for column in table.columns.values()]
+    texts = tuple(c.table for c in columns if not isinstance(c, Amount) and c.table.text)
+    return Ward(timeline, catalogue, rows, grid, found, texts)
+
+
 def _assigned(name: syntax.Name, found: dict[str, Table]) -> Table:
     if name.text not in found:
         example = (
@@ -243,6 +328,8 @@ def _refuse_repeats(names: Iterable[syntax.Name], kind: str) -> None:
 
 
 def _grid(rows: Table, timeline: Timeline, catalogue: Catalogue) -> Grid:
+    size = len(rows) * timeline.period.days * len(catalogue.options)
+    limits.allow(size, limits.CELL_OPTIONS, "combinations of a row, a day and an option")
     history = np.zeros((len(rows), 0), np.int64)
     return Grid(rows.noun, rows.labels, timeline.period, catalogue.options, history)
 

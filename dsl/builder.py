@@ -31,7 +31,10 @@ _HEADINGS = (
 _PLAIN: dict[str, type[syntax.Node]] = {
     "setting": syntax.Setting,
     "soften": syntax.Adjustment,
-    "dated_period": syntax.DatedPeriod,
+    "double": syntax.Double,
+    "source": syntax.Source,
+    "plain_roster": syntax.Roster,
+    "keeps": syntax.Keeps,
     "timezone": syntax.Timezone,
     "week_start": syntax.WeekStart,
     "weekend": syntax.WeekendDays,
@@ -167,9 +170,13 @@ def _sentence(kind: str, span: Span, parts: list[Any]) -> Any:
             subject, band, unit, stretch = parts
             return syntax.Workload(span, subject, band, _work(span, None, unit), stretch, off=True)
         case "rests":
-            return syntax.Rests(span, parts[0], parts[1], *(parts[2] or (None, None)))
-        case "after_any":
-            return None, None
+            if isinstance(parts[2], syntax.Node):
+                return syntax.RestsWithin(span, *parts)
+            return syntax.Rests(span, parts[0], parts[1], *(parts[2] or ()))
+        case "somewhere":
+            return parts[0]
+        case "after_any" | "after_day":
+            return None, None, kind == "after_day"
         case "after_run":
             return syntax.Work(span, parts[0], None), None
         case "after_long_run":
@@ -224,13 +231,20 @@ def _declaration(kind: str, span: Span, parts: list[Any]) -> Any:
     match kind:
         case "use":
             return syntax.Use(span, parts[0], parts[1], tuple(parts[2:]))
+        case "dated_period":
+            return syntax.DatedPeriod(span, parts[0], parts[1], parts[2] is not None)
         case "counted_period":
-            return syntax.CountedPeriod(span, _days(span, parts[0], parts[1]), parts[2])
+            days = _days(span, parts[0], parts[1])
+            return syntax.CountedPeriod(span, days, parts[2], parts[3] is not None)
+        case "repeating_roster":
+            return syntax.Roster(span, parts[0], parts[1], True, parts[2])
+        case "reading":
+            return syntax.Reading(span, tuple(parts))
         case "library":
             return syntax.Name(parts[0].span, ".".join(part.text for part in parts))
         case "drop":
             return syntax.Adjustment(span, parts[0], None)
-        case "settings" | "parameters" | "by_end" | "columns":
+        case "settings" | "parameters" | "by_end" | "repeats" | "columns":
             return tuple(parts)
         case "shift":
             return syntax.Shift(span, parts[0], parts[1], parts[2], works=True)

@@ -26,7 +26,7 @@ _PHRASES = {
     "TIME": "a time such as 07:30",
     "ROW": "rows such as `| Ana | 3 |`, indented further",
 }
-_OPERATORS = {"+", "-", "*", "/", ".", "[", "(", "<", "<=", ">", ">=", "!=", "except", "otherwise"}
+_OPERATORS = {*"+-*/.[(<>", "<=", ">=", "!=", "except", "otherwise"}
 _CHARACTERS = {
     '"': 'close the quotes on the same line, as in "Night cover"',
     "'": 'put names in double quotes, as in "O\'Neill"',
@@ -45,10 +45,13 @@ _FORMS = {
     "weekends": "weekends are Friday to Sunday",
     "shift": "shift Early 07:00-15:30",
     "off": "off Leave with paid = 8h",
+    "double": "double Early + Late",
+    "read": 'read files with encoding = "windows-1250"',
     "table": 'table nurses from "staff.csv" with name, grade: number',
     "assign": "assign nurses to shifts",
     "history": 'history from "december.csv"',
     "pins": 'pins from "fixed.csv"',
+    "roster": 'roster published from "january.csv"',
     "parameter": "parameter longest_run = 5",
     "define": "define nights = {Night, LongNight}",
     "measure": 'measure "Nights" = Night shifts worked by nurse for each nurse',
@@ -147,7 +150,8 @@ def _expectation(accepted: set[str], words: dict[str, str]) -> str:
     if "DURATION" in accepted:
         return "a name, a number or another value should come next"
     choices = [f"`{words[t]}`" for t in sorted(accepted) if t in words]
-    choices = [choice for choice in choices if choice.strip("`") not in _OPERATORS] or choices
+    operators = _OPERATORS | ({"at"} if "EXCEPT" in accepted else set())
+    choices = [choice for choice in choices if choice.strip("`") not in operators] or choices
     choices += [phrase for terminal, phrase in _PHRASES.items() if terminal in accepted]
     if len(choices) < 2:
         return f"{choices[0]} should come next" if choices else "the declaration has already ended"

@@ -23,7 +23,6 @@ _HINTS = {
     r"\b(?:per|a|each|every|in each|in every|in any) (week|month)\b(?! *[:,]| in | where )": (
         r"write `for each \1:` before it and `in \1` after it, or a window such as `in any 7 days`"
     ),
-    r"\bin any [\d.]+ ?(?:h|hours?)\b": "a window is counted in days, as in `in any 7 days`",
     r"\bin (\d+ (?:days|weeks))\b": r"write `in any \1`",
     r"\brests at least (\d+) days?\b": "a rest is in hours, as in `rests at least 48h after Night`",
     r"\bdays? off after (\w+)": r"write it as a rest, as in `rests at least 48h after \1`",

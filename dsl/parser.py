@@ -28,9 +28,9 @@ NESTING = 60
 
 _CHECK = re.compile(r"(test|property)(?!\w)")
 _DECLARATION = re.compile(
-    r"(?:(?:period|timezone|shift|off|assign|use|define)\s+(?!worked\b)"
+    r"(?:(?:period|timezone|shift|double|off|assign|use|define)\s+(?!worked\b)"
     r"|(?:hard|soft|measure|table|parameter|test|property)\s+[\"“„\w]"
-    r"|weeks\s+start|weekends\s+are|(?:history|pins)\s+from)"
+    r"|weeks\s+start|weekends\s+are|(?:history|pins|roster\s+\w+)\s+from|read\s+files)"
 )
 
 

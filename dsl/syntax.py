@@ -132,7 +132,7 @@ class Not(Node):
 
 @dataclass(frozen=True)
 class Arithmetic(Node):
-    """`+`, `-`, `*`, `/` or `except`."""
+    """`+`, `-`, `*`, `/`, `except` or `at`."""
 
     left: Expression
     operator: str
@@ -244,10 +244,10 @@ class Band(Node):
 
 @dataclass(frozen=True)
 class Window(Node):
-    """`in any 7 days`."""
+    """`in any 7 days` or, with no unit, `in any 24h`."""
 
     length: Expression
-    unit: Expression
+    unit: Expression | None
 
 
 @dataclass(frozen=True)
@@ -277,6 +277,15 @@ class IsOff(Node):
 
 
 @dataclass(frozen=True)
+class Keeps(Node):
+    """`nurse keeps published on day`."""
+
+    subject: Expression
+    roster: Name
+    days: Expression | None
+
+
+@dataclass(frozen=True)
 class Workload(Node):
     """`nurse works at most 55h in any 7 days`, `nurse has at least 2 days off in a row`."""
 
@@ -289,12 +298,25 @@ class Workload(Node):
 
 @dataclass(frozen=True)
 class Rests(Node):
-    """`nurse rests at least 46h after 3 or more Night in a row`."""
+    """`nurse rests at least 46h after 3 or more Night in a row`.
+
+    A rest `between working days` is `daily`, and leaves the gap inside a double shift free.
+    """
 
     subject: Expression
     least: Expression
-    after: Work | None
-    times: Expression | None
+    after: Work | None = None
+    times: Expression | None = None
+    daily: bool = False
+
+
+@dataclass(frozen=True)
+class RestsWithin(Node):
+    """`nurse rests at least 35h in week`."""
+
+    subject: Expression
+    least: Expression
+    stretch: Expression | Window
 
 
 @dataclass(frozen=True)
@@ -307,7 +329,7 @@ class Cover(Node):
     days: Expression
 
 
-Sentence: TypeAlias = Works | IsOff | Workload | Rests | Cover
+Sentence: TypeAlias = Works | IsOff | Keeps | Workload | Rests | RestsWithin | Cover
 Expression: TypeAlias = (
     Number
     | Date
@@ -434,6 +456,7 @@ class DatedPeriod(Node):
 
     first: Expression
     last: Expression
+    repeats: bool = False
 
 
 @dataclass(frozen=True)
@@ -442,6 +465,7 @@ class CountedPeriod(Node):
 
     days: Expression
     first: Expression | None
+    repeats: bool = False
 
 
 @dataclass(frozen=True)
@@ -486,6 +510,28 @@ class Shift(Node):
 
 
 @dataclass(frozen=True)
+class Double(Node):
+    """`double Early + Late`."""
+
+    shifts: Expression
+
+
+@dataclass(frozen=True)
+class Reading(Node):
+    """`read files with encoding = "windows-1250"`."""
+
+    settings: tuple[Setting, ...]
+
+
+@dataclass(frozen=True)
+class Source(Node):
+    """`from "ward.xlsx" sheet "Staff"`."""
+
+    file: Expression
+    sheet: Expression | None = None
+
+
+@dataclass(frozen=True)
 class Column(Node):
     """`grade: number default 1`."""
 
@@ -498,11 +544,12 @@ class Column(Node):
 
 @dataclass(frozen=True)
 class Table(Node):
-    """`table nurses from "staff.csv" with ...`."""
+    """`table nurses from "staff.csv" with ...`, perhaps only the rows `where` a test holds."""
 
     name: Name
-    file: Expression
+    source: Source
     columns: tuple[Column, ...]
+    condition: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -517,14 +564,24 @@ class Assign(Node):
 class History(Node):
     """`history from "december.csv"`."""
 
-    file: Expression
+    source: Source
 
 
 @dataclass(frozen=True)
 class Pins(Node):
     """`pins from "fixed.csv"`."""
 
-    file: Expression
+    source: Source
+
+
+@dataclass(frozen=True)
+class Roster(Node):
+    """`roster tactical from "pattern.csv"`, perhaps `repeating from` a `first` day."""
+
+    name: Name
+    source: Source
+    repeats: bool = False
+    first: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -652,7 +709,16 @@ class ExpectRoster(Node):
 
 Expectation: TypeAlias = Claims | ExpectBreaches | ExpectCost | ExpectRoster
 Amendment: TypeAlias = (
-    Use | DatedPeriod | CountedPeriod | Timezone | WeekStart | WeekendDays | Shift | Assign | Define
+    Use
+    | DatedPeriod
+    | CountedPeriod
+    | Timezone
+    | WeekStart
+    | WeekendDays
+    | Shift
+    | Double
+    | Assign
+    | Define
 )
 Step: TypeAlias = (
     Amendment | Given | GivenHistory | GivenTable | GivenRow | Set | Vary | Expectation
@@ -681,10 +747,13 @@ Declaration: TypeAlias = (
     | WeekStart
     | WeekendDays
     | Shift
+    | Double
+    | Reading
     | Table
     | Assign
     | History
     | Pins
+    | Roster
     | Parameter
     | Define
     | Rule

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardplan import wording
-from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score, boxed_cells
+from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score, boxed_cells, measured
 from wardplan.compiler.lowering.rules import NO_OVERLAP
 from wardplan.compiler.model import Bound, Cells, Count, Grid, Model, Origin, Rule, Side
 from wardplan.dsl.diagnostics import Span
@@ -79,14 +79,14 @@ def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
     found = []
     for measure in model.measures:
         origin = measure.origin
-        for entry, value in enumerate(evaluator.value(measure.value).tolist()):
+        for entry, value in enumerate(measured(measure, evaluator)):
             where = place(model.grid, origin, entry)
             found.append(
                 Measurement(
                     **dict(where.subject),
                     name=measure.name,
                     label=where.words,
-                    value=Fraction(value, origin.scale),
+                    value=value,
                     unit=origin.unit,
                 )
             )

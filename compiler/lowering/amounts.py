@@ -29,12 +29,16 @@ BOUNDLESS = 1e18
 
 
 class Unit(Enum):
-    """What a number measures. Durations and times are in minutes, and days are ordinals."""
+    """What a number measures. Durations and times are in minutes, and days are ordinals.
+
+    A moment is a day's ordinal in minutes, plus the time on the wall clock.
+    """
 
     NUMBER = "a number"
     DURATION = "a duration"
     TIME = "a time of day"
     DAY = "a day"
+    MOMENT = "a day and a time"
     TRUTH = "a yes or no"
 
 

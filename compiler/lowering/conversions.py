@@ -30,6 +30,7 @@ _EXAMPLES = {
     Unit.DURATION: "write a duration such as 37h30; to turn a number into one, multiply it by 1h",
     Unit.TIME: "write a time such as 07:30",
     Unit.DAY: "write a date such as 2027-03-04, or a day from `for each day`",
+    Unit.MOMENT: "write one such as `day at 07:30`",
     Unit.TRUTH: "compare it with something, as in `grade >= 3`",
 }
 _TYPES = {
@@ -37,6 +38,7 @@ _TYPES = {
     Unit.DURATION: "duration",
     Unit.TIME: "time",
     Unit.DAY: "date",
+    Unit.MOMENT: "date",
     Unit.TRUTH: "yesno",
 }
 
@@ -128,7 +130,7 @@ def as_group(ward: Ward, value: Value, table: Table, span: Span) -> Group:
     if isinstance(value, Items):
         used = np.unique(value.index)
     else:
-        used = np.flatnonzero(value.sets.table[np.unique(value.sets.index)].any(axis=0))
+        used = np.flatnonzero(value.sets.union())
     if table is ward.timeline.days and not spans_days(value.table):
         for part in [value, *(column.value for column in value.table.columns.values())]:
             if not isinstance(part, Amount) and _likely_unit(part.table) is Unit.DAY:

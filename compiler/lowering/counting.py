@@ -1,23 +1,21 @@
-"""Shifts, days, hours and weekends worked, as boxes of cells plus what the history adds."""
+"""Shifts, days, hours and weekends worked."""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints, Sets, add_up, distinct, full
-from wardplan.compiler.evaluator import batches, boxed_cells
+from wardplan.compiler.arrays import Sets, add_up, distinct, full
 from wardplan.compiler.exact import narrow
-from wardplan.compiler.lowering import conversions
-from wardplan.compiler.lowering.amounts import PAST, VOID, Amount, Unit, positive
+from wardplan.compiler.lowering import conversions, moments
+from wardplan.compiler.lowering.amounts import Amount, Unit, positive
+from wardplan.compiler.lowering.boxes import Tally, boxed, own_rows, weighed, within
 from wardplan.compiler.lowering.frames import Frame
-from wardplan.compiler.lowering.timeline import MARGIN
 from wardplan.compiler.lowering.values import Group, Items, allow_sets
 from wardplan.compiler.lowering.ward import Ward
-from wardplan.compiler.model import UNKNOWN, Count
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Span, error
 
@@ -29,19 +27,6 @@ _COUNTED: dict[str, Counted] = {
     "weekend": "weekends",
     "hour": "hours",
 }
-_ENDLESS = 10**6
-
-
-class Tally(NamedTuple):
-    """What the known cells come to, and the most that it could be with the unknown ones."""
-
-    amount: Amount
-    hoped: Amount
-    cells: Ints
-
-    def voided(self) -> Amount:
-        """Give the amount, void where no cell of it is known."""
-        return self.amount.marked(np.where(self.cells == 0, VOID, 0))
 
 
 def worked(node: syntax.Worked, frame: Frame) -> Amount:
@@ -54,6 +39,9 @@ def worked(node: syntax.Worked, frame: Frame) -> Amount:
     options = options_of(node.work.options, frame, hours=unit == "hours")
     if node.days is None:
         return tally(ward, rows, days_of(None, frame), options, unit, node.span).amount
+    if (interval := moments.interval(node.days, frame)) is not None:
+        moments.refuse_counts(unit, node.span)
+        return moments.hours(ward, rows, interval, options, node.span).amount
     when = frame.value(node.days)
     days = conversions.as_group(ward, when, ward.timeline.days, node.days.span).members
     found = tally(ward, rows, days, options, unit, node.span)
@@ -91,21 +79,16 @@ def options_of(node: syntax.Expression | None, frame: Frame, *, hours: bool = Fa
     """Give the options named. With none it is all work, and for hours paid leave too."""
     catalogue = frame.ward.catalogue
     if node is None:
-        return Sets.same(catalogue.works | hours, frame.size)
+        return Sets.same((catalogue.works | hours) & ~catalogue.doubles, frame.size)
     return frame.group(node, catalogue.table).members
 
 
 def days_of(node: syntax.Expression | None, frame: Frame) -> Sets:
     """Give the days named. With none it is the period."""
-    timeline = frame.ward.timeline
+    timeline, usual = frame.ward.timeline, frame.ward.usual_days
     if node is None:
-        return Sets.same(timeline.inside, frame.size)
+        return Sets.same(timeline.inside if usual is None else usual, frame.size)
     return frame.group(node, timeline.days).members
-
-
-def own_rows(ward: Ward, who: Ints) -> Sets:
-    """Give each row as a set of one."""
-    return Items(ward.rows, who).grouped().sets
 
 
 def tally(ward: Ward, rows: Sets, days: Sets, options: Sets, unit: Counted, span: Span) -> Tally:
@@ -114,61 +97,21 @@ def tally(ward: Ward, rows: Sets, days: Sets, options: Sets, unit: Counted, span
         return _hours(ward, rows, days, options, span)
     if unit == "weekends":
         return _weekends(ward, rows, days, options)
+    if unit == "shifts":
+        return weighed(
+            ward, rows, days, ward.catalogue.weighed(options.table, full(1, 1)), options.index
+        )
     return boxed(ward, rows, days, options)
-
-
-def boxed(ward: Ward, rows: Sets, days: Sets, options: Sets, weights: Ints | None = None) -> Tally:
-    """Add up the weights, 1 unless given, of the cells that hold one of the options."""
-    at, index = distinct(rows.index, days.index, options.index)
-    rows, days, options = rows.take(at), days.take(at), _within(options.take(at), slice(None))
-    table = options.table * (full(1, 1) if weights is None else weights)
-    inside = _within(days, slice(MARGIN, MARGIN + ward.grid.period.days))
-    before = _within(days, slice(MARGIN - ward.grid.history.shape[1], MARGIN))
-    limits.allow((rows.sizes * (inside.sizes + before.sizes)).sum(), limits.BOXED_CELLS, "cells")
-    past, seen = _history(ward, rows, before, table, options.index)
-    heaviest = table.max(axis=1, initial=0)[options.index]
-    live = np.flatnonzero((rows.sizes > 0) & (inside.sizes > 0) & (heaviest > 0))
-    count = Count(
-        _within(rows.take(live), slice(None)), inside.take(live), table, options.index[live]
-    )
-    lightest = table.min(axis=1)[options.index]
-    leeway = np.column_stack([past - seen * lightest, seen * heaviest - past]).astype(float)
-    amount = Amount.of(past).after(np.where(seen > 0, PAST, 0), leeway)
-    amount += Amount.node(count).add_up(live, len(at))
-    cells = rows.sizes * inside.sizes + seen
-    endless = days.meets([0, -1]) * _ENDLESS
-    spare = (rows.sizes * (days.sizes + endless) - cells) * heaviest
-    amount = amount.take(index)
-    return Tally(amount, amount + Amount.of(spare[index]), cells[index])
-
-
-def _within(sets: Sets, places: slice) -> Sets:
-    """Cut sets down to some places, and keep only those in use."""
-    used, index = np.unique(sets.index, return_inverse=True)
-    return Sets.of(sets.table[used, places]).take(index)
-
-
-def _history(
-    ward: Ward, rows: Sets, days: Sets, weights: Ints, weighting: Ints
-) -> tuple[Ints, Ints]:
-    """Give each box's total in the history, and how many of its cells there are known."""
-    total, seen = full(len(rows), 0), full(len(rows), 0)
-    boxes = Count(rows, days, weights, weighting)
-    involved = np.flatnonzero(days.sizes)
-    for batch in batches((rows.sizes * days.sizes)[involved]):
-        entry, row, day = boxed_cells(boxes, involved[batch])
-        option = ward.grid.history[row, day]
-        entry, option = entry[option != UNKNOWN], option[option != UNKNOWN]
-        total += add_up(entry, weights[weighting[entry], option], len(rows))
-        seen += np.bincount(entry, minlength=len(rows))
-    return total, seen
 
 
 def _hours(ward: Ward, rows: Sets, days: Sets, options: Sets, span: Span) -> Tally:
     """A shift is longer or shorter when the clocks change, so such days get boxes of their own."""
     catalogue = ward.catalogue
-    lacking = catalogue.works & ~catalogue.clocked & ~catalogue.has_pay
-    if (lacking := lacking & options.table[np.unique(options.index)].any(axis=0)).any():
+    first, second = catalogue.halves
+    used = options.union()
+    used[first[used]] = used[second[used]] = True
+    lacking = catalogue.works & ~catalogue.doubles & ~catalogue.clocked & ~catalogue.has_pay
+    if (lacking := lacking & used).any():
         name = catalogue.options[lacking.argmax()].name
         remedy = f"give it times, or a length as in `shift {name} with paid = 8h`"
         raise error(f"the hours of `{name}` are not known", span, help=remedy)
@@ -176,11 +119,12 @@ def _hours(ward: Ward, rows: Sets, days: Sets, options: Sets, span: Span) -> Tal
     scale = catalogue.paid.denominator
     on_clock = np.maximum(end - start, 0) * scale
     minutes = np.where(catalogue.has_pay, narrow(catalogue.paid.numerators), on_clock)
-    kinds, kind = np.unique(minutes, axis=0, return_inverse=True)
-    parts = [
-        boxed(ward, rows, Sets(days.table & (kind.ravel() == at), days.index), options, weights)
-        for at, weights in enumerate(kinds)
-    ]
+    kinds, kind = np.unique(minutes[:, first] + minutes[:, second], axis=0, return_inverse=True)
+    parts = []
+    for at, each in enumerate(kinds):
+        alike = Sets(days.table & (kind.ravel() == at), days.index)
+        weights = catalogue.weighed(options.table, each)
+        parts.append(weighed(ward, rows, alike, weights, options.index))
     amount, hoped = (
         (sum(each[1:], each[0]) * Fraction(1, scale)).called(Unit.DURATION)
         for each in ([part.amount for part in parts], [part.hoped for part in parts])
@@ -199,7 +143,7 @@ def _weekends(ward: Ward, rows: Sets, days: Sets, options: Sets) -> Tally:
     owner, row = rows.pairs()
     at, weekend = touched.pairs(owner)
     owner, row = owner[at], row[at]
-    parts = _within(
+    parts = within(
         days.take(owner).combined(weekends.sets.take(weekend), np.logical_and), slice(None)
     )
     once, index = distinct(row, parts.index, options.index[owner])

@@ -5,29 +5,38 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from wardplan.compiler.arrays import Floats, Ints, full
 from wardplan.compiler.exact import narrow
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, gathered, negation, positive
-from wardplan.compiler.model import UNLIMITED, Bound, Claim, Missed, Pattern, Shape, Side
+from wardplan.compiler.lowering.boxes import Tally
+from wardplan.compiler.model import UNLIMITED, Binding, Bound, Claim, Missed, Pattern, Shape, Side
+
+Limits: TypeAlias = tuple[Amount | None, Amount | None]
 
 
 @dataclass(frozen=True, eq=False)
 class About:
-    """Each entry's binding and, where the sentence says, who and when it is about."""
+    """Each entry's binding and, where the sentence says, who and when it is about.
+
+    `hours` names each entry's part of the day, where that is less than the whole.
+    """
 
     owner: Ints
     who: Ints | None = None
     days: tuple[Ints, Ints] | None = None
+    hours: Binding | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
     """A family of claims. A breach's amount, divided by `scale`, is in `unit`.
 
-    `leeway` is that of a bound's value, against its limits.
+    `leeway` is that of a bound's value, against its limits. Where a breach is known only
+    `in_pieces`, their amounts add up to its own, but they cannot be counted or squared.
     """
 
     claim: Claim
@@ -37,6 +46,7 @@ class Demand:
     scale: int = 1
     yes_no: bool = False
     leeway: Floats | None = None
+    in_pieces: bool = False
 
 
 def bounded(
@@ -65,9 +75,20 @@ def bounded(
     marks, leeway = np.bitwise_or.reduce([each.marks for each in given]), None
     if marks.any():
         leeway = np.rint(sum((each.room[:, ::-1] for each in given[1:]), value.room) * scale)
-    if value.unit in (Unit.DURATION, Unit.TIME):
+    if value.unit in (Unit.DURATION, Unit.TIME, Unit.MOMENT):
         unit, scale = "h", scale * 60
     return [Demand(claim, about, marks, unit, 1 if yes_no else scale, yes_no, leeway)]
+
+
+def limited(
+    found: Tally, low: Amount | None, high: Amount | None, about: About, unit: str
+) -> list[Demand]:
+    """Ask that a count lies within limits. Days of which nothing is known break neither."""
+    spare = (found.hoped - found.amount).whatever_the_past()
+    if low is None or not spare.terms:
+        return bounded(found.amount, None if low is None else low - spare, high, about, unit)
+    over = [] if high is None else bounded(found.amount, None, high, about, unit)
+    return bounded(found.hoped, low, None, about, unit) + over
 
 
 def true(truth: Amount, about: About) -> list[Demand]:

@@ -35,6 +35,7 @@ from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, error, suggest
 
 _UNITS = {"number": Unit.NUMBER, "duration": Unit.DURATION, "time": Unit.TIME}
+_JOINS = {"/": "`/` means both at once", "+": "`+` is a double shift, which `double` declares"}
 
 
 def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
@@ -93,7 +94,15 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
             return counting.worked(node, frame)
         case syntax.RuleQuantity():
             return rule_quantity(node, frame)
-        case syntax.Works() | syntax.IsOff() | syntax.Workload() | syntax.Rests() | syntax.Cover():
+        case (
+            syntax.Works()
+            | syntax.IsOff()
+            | syntax.Keeps()
+            | syntax.Workload()
+            | syntax.Rests()
+            | syntax.RestsWithin()
+            | syntax.Cover()
+        ):
             asked = demands(node, frame)
             if isinstance(node, syntax.Works):
                 _refuse_several_days(node, frame)
@@ -162,8 +171,12 @@ def _look_up(node: syntax.LookUp, frame: Frame) -> Partial:
 def _arithmetic(node: syntax.Arithmetic, frame: Frame) -> Value:
     left, right = frame.value(node.left), frame.value(node.right)
     value = operators.arithmetic(frame.ward, left, node.operator, right, node.span)
-    if node.operator == "/" and isinstance(value, Group) and value.sets.sizes.max(initial=-1) == 0:
-        remedy = "`/` means both at once; for either of them, write a set such as {Late, Night}"
+    if (
+        node.operator in _JOINS
+        and isinstance(value, Group)
+        and value.sets.sizes.max(initial=-1) == 0
+    ):
+        remedy = f"{_JOINS[node.operator]}; for either of them, write a set such as {{Late, Night}}"
         frame.context.warn(f"no option is `{node.span.text}`", node.span, remedy)
     return value
 
@@ -172,6 +185,9 @@ def _day_range(node: syntax.DayRange, frame: Frame) -> Group:
     ward, ends = frame.ward, (frame.value(node.first), frame.value(node.last))
     for end in ends:
         conversions.refuse_untyped(end, Unit.DAY, node.span)
+    if any(isinstance(end, Amount) and end.unit is Unit.MOMENT for end in ends):
+        remedy = "times suit cover, `is off`, `rests` and hours; leave them out for whole days"
+        raise error("this needs days, but has times", node.span, help=remedy)
     if any(isinstance(end, Items) and end.table.text for end in ends):
         remedy = "list days of the week, as in `on {Monday, Tuesday}`, or write `weekdays`"
         raise error("a range runs between two dates, not names", node.span, help=remedy)

@@ -23,12 +23,13 @@ from wardplan.dsl.diagnostics import Diagnostic, Span, error
 
 @dataclass(eq=False)
 class Context:
-    """What one compilation shares. The two functions tie the knot of its recursion."""
+    """What one compilation shares. The three functions tie the knot of its recursion."""
 
     program: Program
     ward: Ward
     evaluate: Callable[[syntax.Expression, Frame], Value | Partial]
     rule: Callable[[syntax.Name], Rule]
+    within: Callable[[str], Context]
     constants: dict[Definition, Value] = field(default_factory=dict)
     expanding: list[Definition] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)

@@ -11,7 +11,7 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Sets, distinct
-from wardplan.compiler.lowering import amounts, conversions, loops, names
+from wardplan.compiler.lowering import amounts, conversions, loops, names, others
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, greatest, negation, positive
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.operators import numeric
@@ -20,6 +20,7 @@ from wardplan.compiler.lowering.values import Group, Value, allow_sets
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import error, suggest
 
+DEVIATION = "deviation"
 _AGGREGATES = ("count", "sum", "any", "all", "min", "max")
 
 
@@ -28,8 +29,11 @@ def call(node: syntax.Call, frame: Frame) -> Value:
     name, program = node.function, frame.context.program
     if definition := program.find(name, frame.module):
         return names.defined_value(definition, name, node.arguments, frame)
+    if name.text in frame.ward.rosters:
+        return others.asked(node, frame)
     if name.text not in _FUNCTIONS:
-        remedy = suggest(name.text, [*_FUNCTIONS, *program.names()], "declare it with `define`")
+        known = [*_FUNCTIONS, *program.names(), *frame.ward.rosters]
+        remedy = suggest(name.text, known, "declare it with `define`")
         if name.text in _AGGREGATES:
             remedy = f"give it a loop, as in `{name.text}(... for each nurse)`"
         raise error(f"there is no function `{name.text}` of this form", name.span, help=remedy)
@@ -43,6 +47,9 @@ def call(node: syntax.Call, frame: Frame) -> Value:
 def aggregate(node: syntax.Aggregate, frame: Frame) -> Amount:
     """Work out `sum(... for each ...)` or one of its kin."""
     function = node.function.text
+    if function == DEVIATION:
+        remedy = "report it as the whole of a `measure`; to even things out, use `balance`"
+        raise error("a standard deviation cannot be kept exact", node.span, help=remedy)
     if function not in _AGGREGATES:
         remedy = suggest(function, _AGGREGATES, conversions.listing(_AGGREGATES))
         raise error(f"`{function}` does not take a `for each`", node.function.span, help=remedy)
@@ -179,7 +186,6 @@ def _overlap(node: syntax.Call, frame: Frame) -> Amount:
     option = options.ends()[0]
     if not catalogue.clocked[option].all():
         raise error("this needs a shift with clock times", node.span, help="give every shift times")
-    start, end = (times[option] for times in catalogue.clock)
     owner, member = options.pairs()
     if any((times[member] != times[option][owner]).any() for times in catalogue.clock):
         remedy = "go through them one at a time, with `for each shift`"
@@ -189,7 +195,12 @@ def _overlap(node: syntax.Call, frame: Frame) -> Amount:
         for each in node.arguments[1:]
     )
     last = np.where(last > first, last, last + DAY)
-    shared = [np.minimum(end, last + by) - np.maximum(start, first + by) for by in _NEARBY_DAYS]
+    halves = [[times[half[option]] for times in catalogue.clock] for half in catalogue.halves]
+    shared = [
+        np.minimum(end, last + by) - np.maximum(start, first + by)
+        for start, end in halves
+        for by in _NEARBY_DAYS
+    ]
     return Amount.of(np.maximum(shared, 0).sum(axis=0), Unit.DURATION)
 
 

@@ -20,7 +20,10 @@ from wardplan.compiler.program import Definition
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, error, suggest
 
-_BUILT_IN = ("days", "period", "weekdays", "weeks", "weekends", "months", "people", "any", "off")
+_BUILT_IN = (
+    *("days", "period", "weekdays", "weeks", "weekends", "months"),
+    *("people", "any", "off", "doubles"),
+)
 
 
 def resolve(name: syntax.Name, frame: Frame) -> Value | Partial:
@@ -75,6 +78,8 @@ def unknown(name: syntax.Name, frame: Frame) -> InputError:
         remedy = f'put the whole name in quotes: "{longer[0]}"'
     elif ward.early:
         remedy = suggest(name.text, known, "put it in quotes; tables can be used only in rules")
+    elif name.text in ward.rosters:
+        remedy = f"ask a roster something, as in `{name.text}(shifts worked by Ana)`"
     elif owners:
         remedy = f"did you mean `{owners[0]}`?"
     elif any(plural in (*ward.tables, *_BUILT_IN) for plural in plurals(name.text)):
@@ -148,8 +153,9 @@ def _built_in(name: syntax.Name, ward: Ward, size: int) -> Value | None:
             remedy = "write the value itself, or a parameter"
             raise error(f"`{word}` can be used only in rules", name.span, help=remedy)
         case "any" | "off":
-            works = catalogue.works == (name.text == "any")
-            return Group(catalogue.table, Sets.same(works, size))
+            return Group(catalogue.table, Sets.same(catalogue.words[name.text], size))
+        case "doubles":
+            return Group(catalogue.table, Sets.same(catalogue.doubles, size))
         case "people":
             return ward.rows.everything(size)
         case "days":

@@ -7,22 +7,31 @@ import numpy as np
 from wardplan.compiler.arrays import Bools, Sets
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, negation, positive
+from wardplan.compiler.lowering.timeline import DAY
 from wardplan.compiler.lowering.values import Group, Items, Value, described
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.dsl.diagnostics import Span, error
 
 _N, _H, _T, _D = Unit.NUMBER, Unit.DURATION, Unit.TIME, Unit.DAY
+_M = Unit.MOMENT
 _RESULTS = {
     "+": {(_N, _N): _N, (_H, _H): _H, (_T, _H): _T, (_H, _T): _T, (_D, _N): _D, (_N, _D): _D},
     "-": {(_N, _N): _N, (_H, _H): _H, (_T, _H): _T, (_T, _T): _H, (_D, _N): _D, (_D, _D): _N},
     "*": {(_N, _N): _N, (_N, _H): _H, (_H, _N): _H},
     "/": {(_N, _N): _N, (_H, _N): _H, (_H, _H): _N},
 }
+_RESULTS["+"] |= {(_M, _H): _M, (_H, _M): _M}
+_RESULTS["-"] |= {(_M, _H): _M, (_M, _M): _H}
 _UNITS_HELP = "a duration has a unit, as in 8h; divide one by 1h to get a plain number"
 
 
 def arithmetic(ward: Ward, left: Value, operator: str, right: Value, span: Span) -> Value:
-    """Work out `+`, `-`, `*`, `/` or `except`. Between options, `/` means both at once."""
+    """Work out an operator. Between options, `/` means both at once, and `+` a double shift."""
+    if operator == "at":
+        days = Amount.of(conversions.day_numbers(ward, left, span) + ward.timeline.origin)
+        return (days * DAY + conversions.as_amount(right, span, _T)).called(_M)
+    if operator == "+" and all(_are_options(ward, side) for side in (left, right)):
+        return _doubles(ward, left, right, span)
     if operator == "except":
         table = conversions.common_table(ward, [left, right], span)
         whole, part = (conversions.as_group(ward, side, table, span) for side in (left, right))
@@ -80,6 +89,22 @@ def contains(ward: Ward, collection: Value, item: Value, span: Span) -> Bools:
     table = conversions.common_table(ward, [collection, item], span)
     whole, part = (conversions.as_group(ward, side, table, span) for side in (collection, item))
     return _empty(part.members.combined(whole.sets, np.greater))
+
+
+def _are_options(ward: Ward, value: Value) -> bool:
+    if isinstance(value, Amount):
+        return False
+    table, catalogue = value.table, ward.catalogue
+    named = table.text and any(label in catalogue.words for label in table.labels)
+    return named or table is catalogue.table or table in catalogue.parts
+
+
+def _doubles(ward: Ward, left: Value, right: Value, span: Span) -> Group:
+    catalogue, halves = ward.catalogue, []
+    for side, half in zip((left, right), catalogue.halves, strict=True):
+        sets = conversions.as_group(ward, side, catalogue.table, span).sets
+        halves.append(Sets(sets.table[:, half] & catalogue.doubles, sets.index))
+    return Group(catalogue.table, halves[0].combined(halves[1], np.logical_and))
 
 
 def _void_if_unsure(amount: Amount) -> Amount:

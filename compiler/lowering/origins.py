@@ -26,6 +26,7 @@ def origin(
     who = _who(ward, values) if about.who is None else about.who
     days = about.days or _when(ward, values, span) or (full(size, 0), full(size, -1))
     bindings = tuple(_binding(ward, name, value, span) for name, value in bound)
+    bindings += (about.hours,) if about.hours else ()
     return Origin(
         span, bindings, full(size, -1) if who is None else who, *days, unit, scale, yes_no
     )

@@ -55,6 +55,10 @@ def priced(
 ) -> Iterator[tuple[Claim, Price]]:
     """Give a claim with its price. Where its sides differ in shape, each is a claim of its own."""
     rates = {side: _rate(pricing, side, span) for side in sides(claim)}
+    if demand.in_pieces and any(rate.shape != "units" for rate in rates.values()):
+        remedy = "give it a plain cost, or forbid a pattern such as [off, any, any, any]"
+        headline = "in a repeating period, a long run is charged by the day"
+        raise error(headline, span, pricing.span, help=remedy)
     weights = {rate: weight(rate, frame).take(demand.about.owner) for rate in pricing.rates}
     shapes = {side: _shape(claim, side, Shape(rate.shape), demand) for side, rate in rates.items()}
     for shape in dict.fromkeys(shapes.values()):

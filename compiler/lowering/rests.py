@@ -11,7 +11,7 @@ import numpy as np
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools, Ints, Sets, distinct, full
 from wardplan.compiler.exact import Exact, narrow
-from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering import conversions, moments
 from wardplan.compiler.lowering.amounts import Unit
 from wardplan.compiler.lowering.counting import options_of, unit_of
 from wardplan.compiler.lowering.demands import About, Demand
@@ -37,14 +37,11 @@ def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
     """Lower a rest between any two shifts, or after a run of some of them."""
     ward, catalogue = frame.ward, frame.ward.catalogue
     least = conversions.known(frame.amount(node.least, Unit.DURATION), node.span, "a rest").constant
-    if (untimed := catalogue.works & ~catalogue.clocked).any():
-        name = catalogue.options[untimed.argmax()].name
-        remedy = f"give it times, as in `shift {name} 07:00-15:30`"
-        raise error(f"rest cannot be measured, as `{name}` has no times", node.span, help=remedy)
+    moments.require_clocks(ward, catalogue.works, node.span, "rest")
     if node.after and unit_of(node.after, frame) in ("hours", "weekends"):
         raise error("a run is counted in shifts or days", node.span, help="remove the unit")
-    after = options_of(node.after.options if node.after else None, frame)
-    if after.table[np.unique(after.index)][:, ~catalogue.works].any():
+    after = catalogue.holding(options_of(node.after.options if node.after else None, frame))
+    if (after.union() & ~catalogue.works).any():
         raise error("rest is measured after work", node.span, help="name only shifts after `after`")
     times = full(len(who), 1) if node.times is None else frame.whole(node.times, "a run's length")
     longest = max(least.floats().max(initial=0) / DAY, times.max(initial=0))
@@ -54,8 +51,10 @@ def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
     found = []
     for number, at in enumerate(first):
         owner = np.flatnonzero(kind == number)
-        run = after.mask(at) if node.after else None
-        found += rest_patterns(ward, About(owner, who[owner]), least[at], run, max(times[at], 1))
+        run, about = after.mask(at) if node.after else None, About(owner, who[owner])
+        found += rest_patterns(ward, about, least[at], run, max(times[at], 1))
+        if not (node.after or node.daily):
+            found += _inside_doubles(ward, about, least[at])
     return found
 
 
@@ -84,6 +83,26 @@ def rest_patterns(
         place = About(about.owner[entry], who)
         found.append(Demand(claim, place, full(size, 0), "h", 60 * least.denominator))
     return found
+
+
+def _inside_doubles(ward: Ward, about: About, least: Fraction) -> list[Demand]:
+    """Ask for `least` minutes between the halves of a double shift."""
+    (first, second), (starts, ends) = ward.catalogue.halves, ward.instants
+    gaps = (starts[:, second] - ends[:, first])[ward.timeline.inside]
+    day, option = np.nonzero(ward.catalogue.doubles & (gaps < math.ceil(least)))
+    if not len(day):
+        return []
+    at, case = distinct(option, gaps[day, option])
+    days = collected(case, day, len(at), len(gaps))
+    size = len(about.owner) * len(at)
+    limits.allow(size, limits.BINDINGS, "combinations")
+    entry, case = np.divmod(np.arange(size), len(at))
+    short = narrow((Exact.same(least, len(at)) - Exact(gaps[day, option][at])).numerators)
+    assert about.who is not None
+    steps, who = (Sets.singles(option[at], len(first)).take(case),), about.who[entry]
+    claim = Pattern(who, steps, days.take(case), short[case], Side.SHORT)
+    place = About(about.owner[entry], who)
+    return [Demand(claim, place, full(size, 0), "h", 60 * least.denominator)]
 
 
 def _too_soon(

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from wardplan.compiler.arrays import Sets, full
+from wardplan.compiler.arrays import full
 from wardplan.compiler.lowering import loops, unused
-from wardplan.compiler.lowering.amounts import VOID, Unit
-from wardplan.compiler.lowering.counting import boxed, own_rows
+from wardplan.compiler.lowering.amounts import VOID, Amount, Unit
+from wardplan.compiler.lowering.boxes import exactly
+from wardplan.compiler.lowering.cycles import closed
 from wardplan.compiler.lowering.demands import About
 from wardplan.compiler.lowering.expressions import evaluate
 from wardplan.compiler.lowering.frames import Context, Frame, within_limits
-from wardplan.compiler.lowering.functions import measure
+from wardplan.compiler.lowering.functions import DEVIATION, measure
 from wardplan.compiler.lowering.origins import origin
 from wardplan.compiler.lowering.rests import rest_patterns
 from wardplan.compiler.lowering.statements import lower_rule
@@ -42,7 +44,8 @@ class Lowering:
     """Lowers each rule once, and on demand where another counts its breaches."""
 
     def __init__(self, program: Program, ward: Ward) -> None:
-        self.context = Context(program, ward, evaluate, self.rule)
+        self.context = Context(program, ward, evaluate, self.rule, self._within)
+        self._others: dict[str, Context] = {}
         self._done: dict[str, Rule | InputError | None] = {}
 
     def frame(self, module: Module) -> Frame:
@@ -69,6 +72,22 @@ class Lowering:
         if isinstance(found, InputError):
             raise found
         return found
+
+    def _within(self, name: str) -> Context:
+        """Give the context in which the past and the usual days are those of another roster."""
+        ward = self.context.ward
+        roster = ward.rosters[name]
+        if ward.usual_days is not None:
+            span = self.context.program.declared(syntax.Roster)[0][0].span
+            remedy = "ask it about a `define`, or about a rule that names no other roster"
+            raise error("a question to a roster cannot itself ask a roster", span, help=remedy)
+        if roster.history is None:
+            return self.context
+        if name not in self._others:
+            grid = replace(ward.grid, history=roster.history)
+            other = Lowering(self.context.program, replace(ward, grid=grid, usual_days=roster.days))
+            self._others[name] = other.context
+        return self._others[name]
 
     def model(self, pins: Sequence[tuple[Span, list[Pin]]]) -> Model:
         """Lower everything, reporting all the mistakes at once."""
@@ -106,13 +125,34 @@ def _measure(node: syntax.Measure, frame: Frame) -> Measure:
     if node.loop is not None:
         frame, _, guard = loops.expand(node.loop, frame)
         unused.loop_variables(node.loop, [node.value], frame)
+    if isinstance(node.value, syntax.Aggregate) and node.value.function.text == DEVIATION:
+        return _deviation(node, node.value, frame, guard)
     amount = measure(node.value, frame)
     amount = amount if guard is None else amount * guard
     keep = np.flatnonzero(amount.marks & VOID == 0)
     amount = amount.take(keep)
-    unit, per = ("h", 60) if amount.unit is Unit.DURATION else ("", 1)
-    where = origin(node.span, frame, About(keep), unit, per * amount.denominator)
+    where = origin(node.span, frame, About(keep), *_unit(amount))
     return Measure(node.name.text, amount.whole(), where)
+
+
+def _deviation(
+    node: syntax.Measure, spread: syntax.Aggregate, frame: Frame, guard: Amount | None
+) -> Measure:
+    inner, owner, own = loops.expand(spread.loop, frame)
+    if any(each is not None and each.terms for each in (guard, own)):
+        remedy = "choose the members by their columns"
+        raise error("a deviation cannot filter on the roster", node.span, help=remedy)
+    amount = measure(spread.body, inner)
+    keep = np.flatnonzero(amount.marks & VOID == 0)
+    filled, owner = np.unique(owner[keep], return_inverse=True)
+    amount = amount.take(keep)
+    where = origin(node.span, frame, About(filled), *_unit(amount))
+    return Measure(node.name.text, amount.whole(), where, owner)
+
+
+def _unit(amount: Amount) -> tuple[str, int]:
+    unit, per = ("h", 60) if amount.unit is Unit.DURATION else ("", 1)
+    return unit, per * amount.denominator
 
 
 def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
@@ -120,7 +160,7 @@ def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
     found = rest_patterns(frame.ward, About(full(rows, 0), np.arange(rows)), Fraction(0))
     constraints = tuple(
         Constraint(each.claim, None, origin(span, frame, each.about, each.unit, each.scale))
-        for each in found
+        for each in closed(frame.ward, found)
     )
     if constraints:
         yield Rule(NO_OVERLAP, span, True, 1, constraints)
@@ -128,8 +168,7 @@ def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
 
 def _pinned(ward: Ward, span: Span, pins: list[Pin]) -> Constraint:
     row, day, option = np.array([(pin.row, pin.day, pin.option) for pin in pins]).T
-    options = Sets.singles(option, len(ward.grid.options))
-    held = boxed(ward, own_rows(ward, row), ward.timeline.between(day, day), options).amount
+    held = exactly(ward, row, day, option).amount
     claim = Bound(held.whole(), full(len(pins), 1), full(len(pins), UNLIMITED))
     labels = tuple(ward.catalogue.table.labels[pin.option] for pin in pins)
     lines = tuple(pin.line for pin in pins)

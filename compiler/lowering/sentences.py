@@ -8,14 +8,16 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints, Sets, full
-from wardplan.compiler.lowering import conversions, loops
+from wardplan.compiler.lowering import conversions, hourly, loops, moments, others
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit
-from wardplan.compiler.lowering.counting import boxed, days_of, options_of, own_rows
-from wardplan.compiler.lowering.demands import About, Demand, bounded
+from wardplan.compiler.lowering.boxes import boxed, own_rows
+from wardplan.compiler.lowering.counting import days_of, options_of
+from wardplan.compiler.lowering.cycles import closed
+from wardplan.compiler.lowering.demands import About, Demand, bounded, limited
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.rests import rests
 from wardplan.compiler.lowering.timeline import DAY, MARGIN
-from wardplan.compiler.lowering.workloads import band, first_and_last, limited, workload
+from wardplan.compiler.lowering.workloads import band, first_and_last, workload
 from wardplan.compiler.model import Pattern
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import error
@@ -23,6 +25,10 @@ from wardplan.dsl.diagnostics import error
 
 def demands(node: syntax.Sentence, frame: Frame, *, required: bool = False) -> list[Demand]:
     """Lower a sentence. It is `required` where it is a line of a rule, and not a part of one."""
+    return closed(frame.ward, _demands(node, frame, required))
+
+
+def _demands(node: syntax.Sentence, frame: Frame, required: bool) -> list[Demand]:
     if isinstance(node, syntax.Cover):
         return _cover(node, frame)
     who = frame.items(node.subject, frame.ward.rows).index
@@ -34,6 +40,10 @@ def demands(node: syntax.Sentence, frame: Frame, *, required: bool = False) -> l
             return _works(node, who, frame)
         case syntax.IsOff():
             return _is_off(node, who, frame, required)
+        case syntax.Keeps():
+            return others.keeps(node, who, frame)
+        case syntax.RestsWithin():
+            return hourly.unbroken_rest(node, who, frame)
         case syntax.Workload():
             return workload(node, who, frame)
         case syntax.Rests():
@@ -46,18 +56,17 @@ def _cover(node: syntax.Cover, frame: Frame) -> list[Demand]:
     """The limits hold on each of the days."""
     ward = frame.ward
     rows = conversions.as_group(ward, loops.group_of(node.rows, frame), ward.rows, node.rows.span)
-    days, options = days_of(node.days, frame), options_of(node.options, frame)
     low, high = band(node.band, frame, Unit.NUMBER)
+    if (wall := moments.wall_ends(node.days, frame)) is not None:
+        return hourly.cover(node, rows.members, wall, (low, high), frame)
+    days, options = days_of(node.days, frame), options_of(node.options, frame)
     limits.allow(days.sizes.sum(), limits.BINDINGS, "combinations")
     owner, place = days.pairs()
     day = place - MARGIN
     on_day = ward.timeline.between(day, day)
     found = boxed(ward, rows.members.take(owner), on_day, options.take(owner))
     low, high = (None if limit is None else limit.take(owner) for limit in (low, high))
-    unknown = np.where(
-        (day >= ward.grid.period.days) | (day < ward.known_from.min(initial=0)), VOID, 0
-    )
-    found = found._replace(amount=found.amount.marked(unknown))
+    found = found._replace(amount=found.amount.marked(np.where(ward.knows(day), 0, VOID)))
     return limited(found, low, high, About(owner, None, (day, day)), ward.rows.name)
 
 
@@ -77,8 +86,15 @@ def _works(node: syntax.Works, who: Ints, frame: Frame) -> list[Demand]:
 def _is_off(node: syntax.IsOff, who: Ints, frame: Frame, required: bool) -> list[Demand]:
     """No work falls on the days, whichever day the shift is dated by."""
     ward, size = frame.ward, len(who)
-    rows, days = own_rows(ward, who), days_of(node.days, frame)
-    found = boxed(ward, rows, days, options_of(None, frame))
+    rows, work = own_rows(ward, who), options_of(None, frame)
+    if (during := moments.interval(node.days, frame)) is not None:
+        found = moments.shifts(ward, rows, during, work, node.span)
+        unknown = ~ward.knows(during.first) & ~ward.knows(during.last) & (not required)
+        amount = found.amount.marked(np.where(unknown, VOID, 0))
+        about = About(np.arange(size), who, (during.first, during.last))
+        return bounded(amount, None, Amount.same(0, size), about, "shifts")
+    days = days_of(node.days, frame)
+    found = boxed(ward, rows, days, work)
     amount = found.amount
     if not required:
         amount = amount.marked(np.where((found.cells == 0) & (days.sizes > 0), VOID, 0))
@@ -94,12 +110,16 @@ def _never_pattern(node: syntax.Works, who: Ints, steps: list[Sets], frame: Fram
     timeline, size = frame.ward.timeline, len(who)
     ends = Sets.same(timeline.inside, size)
     if node.days is not None:
-        days = frame.group(node.days, timeline.days).sets
+        group = frame.group(node.days, timeline.days)
+        days = group.sets
+        if timeline.period.repeats:
+            lap = timeline.laps(group.members.table)[:, timeline.day % timeline.period.days]
+            days = Sets(lap > 0, days.index)
         for back in [len(steps) - 1] if node.starting else range(len(steps)):
             ends = ends.combined(timeline.shifted(days, back), np.logical_and)
     ends = Sets(ends.table[:, timeline.inside], ends.index)
     limits.allow(ends.sizes.sum(), limits.BOXED_CELLS, "cells")
-    claim = Pattern(who, tuple(steps), ends, full(size, 1))
+    claim = Pattern(who, tuple(map(frame.ward.catalogue.holding, steps)), ends, full(size, 1))
     return [Demand(claim, About(np.arange(size), who), full(size, 0), yes_no=True)]
 
 

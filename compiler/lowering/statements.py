@@ -114,7 +114,8 @@ class _Lines:
             raise error("a balance cannot earn", span, rates.span, help="write `costs`")
         latest = [each.spans[0] for each in frame.context.warnings[-1:]]
         warned = any((each.file, each.line) == (span.file, span.line) for each in latest)
-        if not warned and _all_outside(asked, frame.ward.grid.period.days):
+        period = frame.ward.grid.period
+        if not (warned or period.repeats) and _all_outside(asked, period.days):
             remedy = "check the dates, or remove the line"
             frame.context.warn("every day that this line names is outside the period", span, remedy)
         for demand in asked:

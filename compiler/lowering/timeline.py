@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints, Sets, distinct
+from wardplan.compiler.arrays import Bools, Ints, Sets, distinct
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.values import Column, Group, Items, Table, allow_sets
 from wardplan.compiler.model import WEEKDAYS, Period
@@ -60,6 +60,14 @@ class Timeline:
         table[:, slice(by) if by >= 0 else slice(by, None)] = False
         return Sets(table, days.index)
 
+    def laps(self, days: Bools) -> Ints:
+        """Count how often each set of days meets each day of a period that repeats."""
+        length = self.period.days
+        before = -MARGIN % length
+        padded = np.pad(days, ((0, 0), (before, -(before + len(self.day)) % length)))
+        counts: Ints = padded.reshape(len(days), padded.shape[1] // length, length).sum(axis=1)
+        return counts
+
     def amount(self, days: Ints) -> Amount:
         """Give days of the period as values."""
         return Amount.of(days + self.origin, Unit.DAY)
@@ -89,15 +97,23 @@ class Timeline:
         instants: Ints = wall - ahead
         return instants
 
+    def real(self, moments: Ints) -> Ints:
+        """Give wall-clock minutes from the period's first midnight on the clock of `instants`."""
+        day, minute = np.divmod(moments.clip(-MARGIN * DAY, self.day[-1] * DAY), DAY)
+        minutes, index = np.unique(minute, return_inverse=True)
+        found: Ints = self.instants(minutes)[day + MARGIN, index]
+        return found
+
     def _spans(self, name: str, first: Ints, length: Ints | int) -> Table:
         last = first + length - 1
-        current = (last >= 0) & (first < self.period.days)
+        reached = first if self.period.repeats else last
+        current = (reached >= 0) & (first < self.period.days)
         words = f"the {name.removesuffix('s')} from "
         labels = tuple(words + self.period.name(day) for day in first.tolist())
         columns = {
             "first": Column(self.amount(first)),
             "last": Column(self.amount(last)),
-            "number": Column(Amount.of(np.arange(len(first)) - (last < 0).sum() + 1)),
+            "number": Column(Amount.of(np.arange(len(first)) - (reached < 0).sum() + 1)),
             "days": Column(Group(self.days, self.between(first, last))),
         }
         return Table(name, labels, columns, named=False, current=current)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from wardplan.compiler.arrays import Bools, Ints, Sets
+from wardplan.compiler.arrays import Bools, Ints, Sets, full
 from wardplan.compiler.exact import Exact
-from wardplan.compiler.lowering.timeline import Timeline
+from wardplan.compiler.lowering.timeline import MARGIN, Timeline
 from wardplan.compiler.lowering.values import Table
-from wardplan.compiler.model import Grid, Option
+from wardplan.compiler.model import Cells, Grid, Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Catalogue:
     """The options. `parts` has, for each member of each assigned table, the options that hold it.
 
     An option is paid its `paid` minutes where it `has_pay`, and otherwise its time on the clock.
+    A set of options has a double shift only where that was named; `holding` adds the others.
     """
 
     options: tuple[Option, ...]
@@ -37,6 +39,31 @@ class Catalogue:
         return np.array([option.works for option in self.options])
 
     @cached_property
+    def doubles(self) -> Bools:
+        """Which options are double shifts."""
+        return np.array([bool(option.halves) for option in self.options])
+
+    @cached_property
+    def halves(self) -> tuple[Ints, Ints]:
+        """Each option's first and second half. A single one is itself, and then a day off."""
+        pairs = np.array([option.halves or (at, 0) for at, option in enumerate(self.options)])
+        return pairs[:, 0], pairs[:, 1]
+
+    def holding(self, options: Sets) -> Sets:
+        """Add the double shifts of which one of the options is a half."""
+        if not self.doubles.any():
+            return options
+        first, second = (options.table[:, half] & self.doubles for half in self.halves)
+        return Sets(options.table | first | second, options.index)
+
+    def weighed(self, options: Bools, each: Ints) -> Ints:
+        """Give what each option counts for in each set. A double shift has both of its halves."""
+        weights = options * each
+        both = (weights[:, self.halves[0]] + weights[:, self.halves[1]]) * self.doubles
+        found: Ints = np.maximum(weights, both)
+        return found
+
+    @cached_property
     def clocked(self) -> Bools:
         """Which options have clock times."""
         return np.array([option.start is not None for option in self.options])
@@ -50,16 +77,27 @@ class Catalogue:
     @cached_property
     def words(self) -> dict[str, Bools]:
         """The options that each name stands for."""
-        words = {"any": self.works, "off": ~self.works}
+        words = {"any": self.works & ~self.doubles, "off": ~self.works}
         for table, holders in self.parts.items():
             words |= {label: holders.mask(at) for at, label in enumerate(table.labels)}
         numbers = np.arange(len(self.options))
         return words | {o.name: numbers == at for at, o in enumerate(self.options) if o.name}
 
 
+class OtherRoster(NamedTuple):
+    """A roster that is data. Its `days` are those that a sentence means when it names none."""
+
+    cells: Cells
+    history: Ints | None
+    days: Bools
+
+
 @dataclass(frozen=True, eq=False)
 class Ward:
-    """`rows` is the table that is assigned. An `early` ward stands in until the data are read."""
+    """`rows` is the table that is assigned. An `early` ward stands in until the data are read.
+
+    While another roster is asked about, the ward has that roster's history and its `usual_days`.
+    """
 
     timeline: Timeline
     catalogue: Catalogue
@@ -68,6 +106,8 @@ class Ward:
     tables: dict[str, Table] = field(default_factory=dict)
     texts: tuple[Table, ...] = ()
     early: bool = False
+    rosters: dict[str, OtherRoster] = field(default_factory=dict)
+    usual_days: Bools | None = None
 
     @cached_property
     def instants(self) -> tuple[Ints, Ints]:
@@ -75,8 +115,16 @@ class Ward:
         start, end = self.catalogue.clock
         return self.timeline.instants(start), self.timeline.instants(end)
 
+    def knows(self, days: Ints) -> Bools:
+        """Tell for each day whether anything is known of it."""
+        period = self.grid.period
+        inside: Bools = (days < period.days) & (days >= self.known_from.min(initial=0))
+        return inside | period.repeats
+
     @cached_property
     def known_from(self) -> Ints:
         """Each row's first day of which anything is known."""
+        if self.grid.period.repeats:
+            return full(len(self.rows), 1 - MARGIN)
         first: Ints = -(self.grid.history >= 0).sum(axis=1)
         return first

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
-
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints, Sets, full, ranges
-from wardplan.compiler.lowering import conversions
-from wardplan.compiler.lowering.amounts import Amount, Unit
+from wardplan.compiler.arrays import Ints, Sets, full
+from wardplan.compiler.lowering import conversions, hourly, moments, windows
+from wardplan.compiler.lowering.amounts import Unit
+from wardplan.compiler.lowering.boxes import Tally, own_rows
 from wardplan.compiler.lowering.counting import (
     Counted,
-    Tally,
     days_of,
     options_of,
-    own_rows,
     tally,
     unit_of,
 )
-from wardplan.compiler.lowering.demands import About, Demand, bounded
+from wardplan.compiler.lowering.demands import About, Demand, Limits, limited
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.functions import measure
 from wardplan.compiler.lowering.timeline import MARGIN
-from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import UNLIMITED, Run
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Span, error
-
-Limits: TypeAlias = tuple[Amount | None, Amount | None]
+from wardplan.dsl.diagnostics import error
 
 
 def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
@@ -39,9 +33,17 @@ def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
     low, high = band(node.band, frame, Unit.DURATION if unit == "hours" else Unit.NUMBER)
     options = options_of(node.work.options, frame, hours=unit == "hours")
     if node.off and unit != "weekends":
-        options = Sets(~options.table, options.index)
+        options = Sets.same(~ward.catalogue.works, len(who))
     if isinstance(stretch, syntax.InARow) and unit != "weekends":
-        return _runs(node, who, options, (low, high), unit, stretch.strict)
+        return _runs(node, who, ward.catalogue.holding(options), (low, high), unit, stretch.strict)
+    if isinstance(stretch, syntax.Window) and windows.in_hours(stretch, frame):
+        moments.refuse_counts(unit, node.span)
+        return hourly.in_any_hours(node, stretch.length, who, (low, high), frame)
+    if (during := moments.interval(stretch, frame)) is not None:
+        moments.refuse_counts(unit, node.span)
+        found = moments.hours(ward, own_rows(ward, who), during, options, node.span)
+        about = About(np.arange(len(who)), who, (during.first, during.last))
+        return limited(found, low, high, about, unit)
     if isinstance(stretch, syntax.InARow):
         if high is None or low is not None or node.off:
             remedy = "write it as `works at most 2 weekends in a row`"
@@ -49,9 +51,9 @@ def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
                 "weekends in a row take only an upper limit on work", node.span, help=remedy
             )
         most = conversions.whole_numbers(high, node.span, "a limit on weekends in a row")
-        owner, days = _weekend_windows(ward, who, np.maximum(most, 0) + 1)
+        owner, days = windows.of_weekends(ward, who, np.maximum(most, 0) + 1)
     elif isinstance(stretch, syntax.Window):
-        owner, days = _windows(stretch, who, unit, frame)
+        owner, days = windows.of_days(stretch, who, unit, frame)
     else:
         owner, days = np.arange(len(who)), days_of(stretch, frame)
     rows = own_rows(ward, who[owner])
@@ -70,17 +72,6 @@ def band(node: syntax.Band, frame: Frame, unit: Unit) -> Limits:
     if node.high is node.low:
         return low, low
     return low, None if node.high is None else frame.amount(node.high, unit)
-
-
-def limited(
-    found: Tally, low: Amount | None, high: Amount | None, about: About, unit: str
-) -> list[Demand]:
-    """Ask that a count lies within limits. Days of which nothing is known break neither."""
-    spare = (found.hoped - found.amount).whatever_the_past()
-    if low is None or not spare.terms:
-        return bounded(found.amount, None if low is None else low - spare, high, about, unit)
-    over = [] if high is None else bounded(found.amount, None, high, about, unit)
-    return bounded(found.hoped, low, None, about, unit) + over
 
 
 def first_and_last(days: Sets) -> tuple[Ints, Ints]:
@@ -133,43 +124,3 @@ def _runs(
     limits.allow(size, limits.RUNS, "limits on runs")
     claim = Run(who, options, low, high, strict)
     return [Demand(claim, About(np.arange(size), who), full(size, 0), "days")]
-
-
-def _windows(node: syntax.Window, who: Ints, unit: Counted, frame: Frame) -> tuple[Ints, Sets]:
-    ward, length = frame.ward, frame.whole(node.length, "a window's length")
-    word = node.unit.text.removesuffix("s") if isinstance(node.unit, syntax.Name) else ""
-    allowed = ("week", "weekend") if unit == "weekends" else ("day", "week")
-    if word not in allowed:
-        remedy = f"write it like `in any 3 {allowed[0]}s`"
-        raise error(f"this window is counted in {'s or '.join(allowed)}s", node.span, help=remedy)
-    if (length < 1).any():
-        raise error("a window cannot be empty", node.span, help="make its length 1 or more")
-    if unit == "weekends":
-        return _weekend_windows(ward, who, length)
-    length = length * (7 if word == "week" else 1)
-    owner, last = _ends(ward.known_from[who], length, 0, ward.grid.period.days - 1)
-    return owner, ward.timeline.between(last - length[owner] + 1, last)
-
-
-def _weekend_windows(ward: Ward, who: Ints, length: Ints) -> tuple[Ints, Sets]:
-    timeline = ward.timeline
-    first, last = (
-        conversions.day_numbers(ward, timeline.weekends.columns[end].value, Span(""))
-        for end in ("first", "last")
-    )
-    current = np.flatnonzero((last >= 0) & (first < ward.grid.period.days))
-    if not len(current):
-        return full(0, 0), timeline.between(full(0, 0), full(0, 0))
-    earliest = np.searchsorted(last, ward.known_from[who])
-    owner, end = _ends(earliest, length, current[0], current[-1])
-    return owner, timeline.between(first[end] - 7 * (length[owner] - 1), last[end])
-
-
-def _ends(known: Ints, length: Ints, first: int, last: int) -> tuple[Ints, Ints]:
-    """List the windows that end from `first` to `last` and start no earlier than is `known`.
-
-    Where no window fits, there is still the one that ends last.
-    """
-    earliest = np.clip(known + length - 1, first, last)
-    limits.allow((last - earliest + 1).sum(), limits.BINDINGS, "combinations")
-    return ranges(earliest, last - earliest + 1)

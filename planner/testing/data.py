@@ -28,12 +28,16 @@ class Data(Setting):
         super().__init__(program)
         self._nodes = {node.name.text: node for node, _ in program.declared(syntax.Table)}
         self._sheets: dict[str, Sheet] = {}
+        rosters = {node.name.text for node, _ in program.declared(syntax.Roster)}
         for node in given:
             if node.name.text in self._sheets:
                 raise error("this table is given twice", node.span, help="keep one of them")
-            self._sheets[node.name.text] = _sheet(node, self._declared(node.name))
+            sheet = _sheet(node)
+            if node.name.text not in rosters:
+                sheet = _completed(sheet, node, self._declared(node.name))
+            self._sheets[node.name.text] = sheet
 
-    def sheet(self, node: syntax.Table, module: Module) -> Sheet:
+    def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
         """Give a table's rows as they now stand."""
         if node.name.text not in self._sheets:
             self._sheets[node.name.text] = super().sheet(node, module)
@@ -82,7 +86,11 @@ class Data(Setting):
         sheet = self._sheets[self._declared(syntax.Name(node.span, row.table.name)).name.text]
         at = sheet.column(self.column(row.table, target.name))
         text = writing.cell(frame.value(node.value), frame.ward, node.span)
-        sheet.rows[int(row.index[0])][at or 0] = text
+        number = int(row.index[0])
+        line, lines = row.table.lines[number], row.table.lines
+        # A table's `where` may have left rows out, and those that a test added are all on line 0.
+        same = [at for at, each in enumerate(sheet.lines) if each == line]
+        sheet.rows[same[lines[:number].count(line)]][at or 0] = text
 
     def column(self, table: Table, name: syntax.Name) -> str:
         """Insist that a column is read from a table's file."""
@@ -125,27 +133,28 @@ def _option(node: syntax.Expression, span: Span, frame: Frame) -> int:
     return int(options[0])
 
 
-def _sheet(node: syntax.GivenTable, table: syntax.Table) -> Sheet:
-    """A column that may be blank may also be left out."""
+def _sheet(node: syntax.GivenTable) -> Sheet:
     heading = node.rows[0]
     rows = [row for row in node.rows[1:] if not all("--" in cell for cell in row.cells)]
     for row in rows:
         if len(row.cells) != len(heading.cells):
             headline = f"this row has {len(row.cells)} cells under {len(heading.cells)} headings"
             raise error(headline, row.span, help="put a `|` on each side of every cell")
-    bare = Sheet(node.span.file, heading.cells, heading.span.line, [], [])
+    cells, lines = [list(row.cells) for row in rows], [row.span.line for row in rows]
+    return Sheet(node.span.file, heading.cells, heading.span.line, cells, lines)
+
+
+def _completed(bare: Sheet, node: syntax.GivenTable, table: syntax.Table) -> Sheet:
+    """A column that may be blank may also be left out."""
+    heading = node.rows[0]
     places = {column.name.text: bare.column(column.name.text) for column in table.columns}
     for at, text in enumerate(heading.cells):
         if at not in places.values():
             remedy = suggest(text, places, conversions.listing(places))
             raise error(f"`{node.name.text}` has no column `{text}`", heading.span, help=remedy)
     absent = [c.name.text for c in table.columns if places[c.name.text] is None and _may_lack(c)]
-    return replace(
-        bare,
-        header=(*heading.cells, *absent),
-        rows=[[*row.cells, *[""] * len(absent)] for row in rows],
-        lines=[row.span.line for row in rows],
-    )
+    rows = [[*row, *[""] * len(absent)] for row in bare.rows]
+    return replace(bare, header=(*heading.cells, *absent), rows=rows)
 
 
 def _may_lack(column: syntax.Column) -> bool:

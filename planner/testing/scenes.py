@@ -112,7 +112,10 @@ class Scene:
             if isinstance(step, syntax.Amendment) and not isinstance(step, syntax.Define)
         ]
         tables = (table for table in self.steps(syntax.GivenTable) if table.columns)
-        nodes += [syntax.Table(each.span, each.name, each.name, each.columns) for each in tables]
+        nodes += [
+            syntax.Table(each.span, each.name, syntax.Source(each.span, each.name), each.columns)
+            for each in tables
+        ]
         program.amend(nodes, self._module)
         for step in self.steps(syntax.Set):
             if isinstance(step.target, syntax.Name):

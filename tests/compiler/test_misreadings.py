@@ -38,7 +38,6 @@ def rule(line):
         ("Ana works at most 3 shifts in each week", "`for each week:`"),
         ("Ana works at most 3 shifts in any week", "`in any 7 days`"),
         ("Ana works at most 3 shifts in 7 days", "`in any 7 days`"),
-        ("Ana works at most 48h in any 168h", "`in any 7 days`"),
         ("Ana never works on Saturday and Sunday", "{Saturday, Sunday}"),
         ("Ana and Ben never work N", "for each nurse in {Ana, Ben}"),
         ("Ana never works from Monday to Wednesday", "{Monday, Tuesday}"),

@@ -9,7 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wardplan.compiler.model import UNKNOWN, Grid, Option, Period
-from wardplan.compiler.rosters import read_history, read_pins, read_roster, roster_csv
+from wardplan.compiler.rosters import (
+    history_cells,
+    pinned_cells,
+    read_grid,
+    read_roster,
+    roster_csv,
+)
 from wardplan.dsl.diagnostics import InputError, Span
 
 CITED = Span("main.rules", 3)
@@ -138,3 +144,11 @@ def test_minizinc_s_word_for_no_roster_is_passed_on(tmp_path, text, remedy, enco
         with pytest.raises(InputError, match="MiniZinc found no roster") as raised:
             read(path, GRID, *more)
         assert [remedy in each.help for each in raised.value.diagnostics] == [True]
+
+
+def read_history(path, grid, cited):
+    return history_cells(read_grid(path, cited), grid)
+
+
+def read_pins(path, grid, cited):
+    return pinned_cells(read_grid(path, cited), grid)

@@ -14,6 +14,9 @@ from wardplan.compiler.lowering import functions
 from wardplan.dsl import parser
 from wardplan.dsl.layout import indented, passages
 
+UNGENERATED = {"SPACE", "COMMENT", "SHEET"}
+"""A workbook's sheet changes no meaning, and the tests of reading files have it."""
+
 
 @pytest.fixture(scope="module")
 def texts():
@@ -47,7 +50,7 @@ def test_every_word_and_form_of_the_grammar_is_generated(parsed):
     shown = [rule for rule in lark.rules if rule.alias or not rule.options.expand1]
     forms = {str(rule.alias or rule.origin.name) for rule in shown}
     assert {form for form in forms if not form.startswith("_")} - trees == set()
-    assert {each.name for each in lark.terminals} - {"SPACE", "COMMENT"} - tokens == set()
+    assert {each.name for each in lark.terminals} - UNGENERATED - tokens == set()
 
 
 def test_every_built_in_function_is_generated(parsed):

@@ -58,6 +58,7 @@ class Phrases:
             lambda: f"(any except {self.shift(scope)})",
             lambda: f"{self.who(scope)}.likes",
             *self.layout.units,
+            self.layout.double and self.pick("doubles", f"({self.layout.double})"),
             *(f"({self.shift(scope)}/{unit})" for unit in self.layout.units),
         )
 
@@ -106,6 +107,10 @@ class Phrases:
             return f" from {self.day(scope)} - {self.small()} to {self.day(scope)}"
         return f" {self.pick('on', 'in')} {self.days(scope)}"
 
+    def hourly(self, scope):
+        day, (start, end) = self.day(scope), self.random.sample(["05:00", "14:00", "23:15"], 2)
+        return f" from {day} at {start} to {day} + {int(end < start)} at {end}"
+
     def rows(self):
         return self.pick(
             "nurses", "nurses", "nurse", "people", lambda: f"nurses where {self.sift()}"
@@ -145,6 +150,9 @@ class Phrases:
             lambda: f"{self.who(scope)}.grade",
             lambda: self.using("limit"),
             lambda: f"count({self.who(scope)}.likes)",
+            lambda: self.using(
+                "old", f"old({self.counted(scope)} days worked by {self.who(scope)})"
+            ),
             lambda: self.using(
                 "demand",
                 f"(demand[{self.day(scope)}, {self.shift(scope)}].need otherwise {self.small()})",
@@ -200,6 +208,7 @@ class Phrases:
             return plain
         return self.pick(
             plain,
+            lambda: f"({what} worked by {self.who(scope)}{self.hourly(scope)})",
             lambda: f"abs({plain} - {self.duration(scope)})",
             lambda: f"round_up({plain} / 3)",
             lambda: f"({plain} + {self.number(scope, 0)} * 90min)",
@@ -338,11 +347,25 @@ class Phrases:
             lambda: f"{who} has {lengths} days off{self.in_a_row()}",
             lambda: f"{who} has {counts} weekends off{self.maybe(' in any 2 weekends')}",
             lambda: f"{who} rests at least {self.duration(scope)}{self.after(scope)}",
+            lambda: self.by_the_clock(who, counts, scope),
+            lambda: self.using("old", f"{who} keeps old{some(self.during)}"),
             *[lambda: f"{counts} {self.rows()} work{some(self.options)}{self.during(scope)}"] * 2,
+        )
+
+    def by_the_clock(self, who, counts, scope):
+        hours = self.duration(scope)
+        return self.pick(
+            lambda: f"{who} is off{self.hourly(scope)}",
+            lambda: f"{who} works {self.band(lambda: hours)}{self.hourly(scope)}",
+            lambda: f"{who} works at most {hours} in any {self.pick('24h', '30h')}",
+            lambda: f"{who} rests at least {hours}{self.hourly(scope)}",
+            lambda: f"{who} rests at least {hours} in {self.pick('any 2 days', 'period')}",
+            lambda: f"{counts} {self.rows()} work {self.work(scope)}{self.hourly(scope)}",
         )
 
     def after(self, scope):
         return self.pick(
+            " between working days",
             lambda: self.maybe(" between shifts", 0.8),
             lambda: f" after {self.work(scope)}",
             lambda: f" after 2 or more {self.pick('days', *self.layout.shifts)} in a row",

@@ -4,7 +4,7 @@ import datetime
 import itertools
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -107,6 +107,8 @@ class Layout:
     shifts: tuple[str, ...]
     units: tuple[str, ...]
     offs: tuple[str, ...]
+    double: str = ""
+    repeats: bool = False
 
     @property
     def dated(self):
@@ -119,7 +121,8 @@ class Layout:
     @property
     def options(self):
         both = [f"{shift}/{unit}" for shift in self.shifts for unit in self.units]
-        return ["off", *self.offs, *(both or self.shifts)]
+        doubles = [self.double.replace(" ", "")] if self.double else []
+        return ["off", *self.offs, *(both or self.shifts), *doubles]
 
     def heading(self, day):
         return str(self.start + datetime.timedelta(day) if self.start else day + 1)
@@ -134,6 +137,7 @@ class _Writer:
     def case(self):
         pins, rules = self._pins(), self._rules()
         lines = [*self._calendar(), *self._options(), *self._tables(), *self._history(), *rules]
+        lines += self._old()
         lines += ['pins from "pins.csv"'] if pins else []
         lines += [text for name, text in DEFINES.items() if name in self.say.needs]
         parameters = {"limit": "1"} if "limit" in self.say.needs and self._chance(0.3) else {}
@@ -146,28 +150,39 @@ class _Writer:
             [(1, 4), (1, 6), (1, 9), (2, 2), (2, 3), (2, 4), (3, 2), (2, 8)]
         )
         start = datetime.date.fromisoformat(self.random.choice(STARTS))
-        return Layout(
+        repeats = self._chance(0.1)
+        layout = Layout(
             tuple(self.random.sample(PEOPLE, rows)),
-            days,
+            7 if repeats else days,
             start if self._chance(0.75) else None,
             tuple(self.random.sample(list(CLOCKS), self.random.choice([1, 1, 2, 2, 2, 3]))),
             ("ICU", "Ward") if self._chance(0.1) else (),
             ("Leave",) if self._chance(0.15) else (),
         )
+        if repeats:
+            layout = replace(layout, start=layout.start and datetime.date(2027, 1, 6), repeats=True)
+        if {"E", "N"} <= set(layout.shifts) and not layout.units and self._chance(0.5):
+            layout = replace(layout, double="E + N")
+        return layout
 
     def _calendar(self):
         layout, pick = self.layout, self.say.pick
         first, last = layout.heading(0), layout.heading(layout.days - 1)
         if layout.dated:
-            yield pick(f"period {first} to {last}", f"period {layout.days} days from {first}")
+            line = pick(f"period {first} to {last}", f"period {layout.days} days from {first}")
         else:
-            yield f"period {layout.days} days" + self.say.maybe(f" from {pick(*WEEKDAYS)}", 0.8)
-        if layout.dated and self._chance(0.5):
+            weekday = "Wednesday" if layout.repeats else pick(*WEEKDAYS)
+            line = f"period {layout.days} days" + self.say.maybe(f" from {weekday}", 0.8)
+        yield line + " repeating" * layout.repeats
+        if self._chance(0.05):
+            yield 'read files with encoding = "utf-8", dates = "day first"'
+        if layout.dated and not layout.repeats and self._chance(0.5):
             yield 'timezone "Europe/Berlin"'
         if self._chance(0.2):
             yield f"weeks start on {pick(*WEEKDAYS)}"
         if self._chance(0.2):
-            yield pick("weekends are Friday to Sunday", "weekends are Sunday to Monday")
+            late = not layout.repeats and "weekends are Sunday to Monday"
+            yield pick("weekends are Friday to Sunday", late)
 
     def _options(self):
         layout, maybe = self.layout, self.say.maybe
@@ -180,7 +195,9 @@ class _Writer:
         else:
             for name, clock in clocks.items():
                 by_end, paid = maybe(" dated by its end", 0.2), maybe(" with paid = 7h45", 0.2)
-                yield f"shift {name} {clock}{by_end}{paid}"
+                yield f"shift {name} {clock}{'' if layout.double else by_end}{paid}"
+        if layout.double:
+            yield f"double {layout.double}"
         yield from (f"off {name}{maybe(' with paid = 7.5h')}" for name in layout.offs)
         if layout.units:
             yield self._table("units", "name", [[unit] for unit in layout.units])
@@ -206,7 +223,9 @@ class _Writer:
             rows = some(
                 lambda: (say.pick(*layout.ids), day(), say.pick(*wishes), say.pick("1", "2.5"))
             )
-            yield self._table("requests", "nurse, day, shift, weight: number", rows)
+            yield self._table("requests", "nurse, day, shift, weight: number", rows) + say.maybe(
+                " where weight > 1", 0.2
+            )
         if "leave" in say.needs:
             rows = some(lambda: (say.pick(*layout.ids), day(), day()))
             yield self._table("leave", "nurse, first: day, last: day", rows)
@@ -231,7 +250,7 @@ class _Writer:
         self.files[f"{name}.csv"] = "".join(",".join(row) + "\n" for row in [header, *rows])
 
     def _history(self):
-        length, rows = self.random.choice([0, 0, 1, 2, 3, 8]), []
+        length, rows = self.random.choice([0, 0, 1, 2, 3, 8]) * (not self.layout.repeats), []
         for name in self.layout.ids:
             unknown = min(length, self.random.choice([0, 0, 0, 1, length]))
             known = self.random.choices(self.layout.options, k=length - unknown)
@@ -239,6 +258,17 @@ class _Writer:
         if length:
             self._sheet("history", ["name", *map(self.layout.heading, range(-length, 0))], rows)
             yield 'history from "history.csv"'
+
+    def _old(self):
+        layout = self.layout
+        if "old" in self.say.needs:
+            repeating = self.say.maybe(lambda: self.say.pick(" repeating", " repeating from 2"))
+            days = range(3) if repeating else range(-self.random.choice([0, 2]), layout.days)
+            rows = [
+                [name, *self.random.choices(layout.options, k=len(days))] for name in layout.ids
+            ]
+            self._sheet("old", ["name", *map(layout.heading, days)], rows)
+            yield f'roster old from "old.csv"{repeating}'
 
     def _pins(self):
         layout = self.layout
@@ -268,7 +298,9 @@ class _Writer:
             lines += ['soft "Work" earns 0.75', "    maximise shifts worked by nurses"]
         if self._chance(0.1):
             loop, scope = self.say.loop({}) if self._chance(0.7) else ("", {})
-            lines.append(f'measure "Measure" = {self.say.number(scope, 1)} {loop}')
+            spread = "deviation(hours worked by one for each one in nurses)"
+            value = self.say.pick(spread, self.say.number(scope, 1))
+            lines.append(f'measure "Measure" = {value} {loop}')
         return lines
 
     def _use(self):
@@ -307,7 +339,8 @@ class _Writer:
             )
 
         def rate(side=""):
-            return weight() + side + say.maybe(lambda: say.pick(" per breach", " squared"))
+            shaped = 0.0 if self.layout.repeats else 0.5
+            return weight() + side + say.maybe(lambda: say.pick(" per breach", " squared"), shaped)
 
         pricing, extras = say.pick(
             *[lambda: (f"costs {weight()}", ["balance", "optimise"])] * 2,

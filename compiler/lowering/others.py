@@ -1,0 +1,63 @@
+"""Rosters that are data: `published(shifts worked by nurse)` and `nurse keeps published`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.evaluator import Evaluator
+from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering import conversions
+from wardplan.compiler.lowering.amounts import VOID, Amount
+from wardplan.compiler.lowering.boxes import exactly
+from wardplan.compiler.lowering.counting import days_of
+from wardplan.compiler.lowering.demands import About, Demand, bounded
+from wardplan.compiler.lowering.frames import Frame
+from wardplan.compiler.lowering.timeline import MARGIN
+from wardplan.compiler.lowering.values import Value
+from wardplan.compiler.lowering.ward import OtherRoster
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import error, suggest
+
+
+def asked(node: syntax.Call, frame: Frame) -> Value:
+    """Give what an expression comes to on another roster."""
+    name, roster = node.function.text, _roster(node.function, frame)
+    if len(node.arguments) != 1:
+        remedy = f"write it as `{name}(shifts worked by nurse)`"
+        raise error("a roster is asked one thing at a time", node.span, help=remedy)
+    inner = Frame(frame.context.within(name), frame.module, frame.size, frame)
+    found = inner.value(node.arguments[0])
+    if not isinstance(found, Amount):
+        return found
+    values = Evaluator(inner.ward.grid, roster.cells).value(found.whole())
+    known = Exact(values) * Exact.same(found.denominator, len(values)).inverse()
+    return Amount.of(known, found.unit).marked(found.marks & VOID)
+
+
+def keeps(node: syntax.Keeps, who: Ints, frame: Frame) -> list[Demand]:
+    """Each of the days in the period holds just what it does in the other roster."""
+    ward, roster = frame.ward, _roster(node.roster, frame)
+    if not (roster.days & ward.timeline.inside).any():
+        remedy = "make it `repeating`, or use a roster of these dates"
+        raise error(f"`{node.roster.text}` has none of the period's days", node.span, help=remedy)
+    days = days_of(node.days, frame)
+    limits.allow(days.sizes.sum(), limits.BINDINGS, "combinations")
+    owner, place = days.pairs()
+    day, period = place - MARGIN, ward.grid.period
+    day = day % period.days if period.repeats else day
+    inside = np.flatnonzero((day >= 0) & (day < period.days))
+    row, day, owner = who[owner[inside]], day[inside], owner[inside]
+    kept = exactly(ward, row, day, roster.cells[row, day]).amount
+    about = About(owner, row, (day, day))
+    return bounded(kept, Amount.same(1, len(day)), None, about, yes_no=True)
+
+
+def _roster(name: syntax.Name, frame: Frame) -> OtherRoster:
+    rosters = frame.ward.rosters
+    if name.text not in rosters:
+        example = f'declare it, as in `roster {name.text} from "january.csv"`'
+        remedy = suggest(name.text, rosters, conversions.listing(rosters) if rosters else example)
+        raise error(f"there is no roster `{name.text}`", name.span, help=remedy)
+    return rosters[name.text]
