@@ -106,7 +106,7 @@ def _arguments() -> argparse.Namespace:
     if given.weights_times < 1:
         parser.error("--weights-times is 1 or more")
     if given.plot and not importlib.util.find_spec("matplotlib"):
-        parser.error('--plot needs matplotlib: pip install ".[benchmarks]"')
+        parser.error('--plot needs matplotlib: pip install ".[plots]"')
     return given
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.model import Model
 from wardplan.compiler.program import Program
+from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.setting import Setting
-from wardplan.compiler.sheets import Sheet
 
 
 def compile_file(path: Path, parameters: Mapping[str, str] | None = None) -> Model:

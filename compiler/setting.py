@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from wardplan.compiler import limits, options, placing, tables
+from wardplan.compiler import limits, options
 from wardplan.compiler.arrays import Bools, full
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering import conversions, slips
@@ -23,10 +23,11 @@ from wardplan.compiler.lowering.values import Items, Table, Value
 from wardplan.compiler.lowering.ward import Catalogue, Ward
 from wardplan.compiler.model import Grid, Option, Period
 from wardplan.compiler.program import Module, Program
-from wardplan.compiler.rosters import Pin, history_cells, loose_cells, pinned_cells
-from wardplan.compiler.sheets import Sheet
-from wardplan.compiler.sifting import sifted
-from wardplan.compiler.sources import Sources
+from wardplan.compiler.reading import placing, tables
+from wardplan.compiler.reading.rosters import Pin, history_cells, loose_cells, pinned_cells
+from wardplan.compiler.reading.sheets import Sheet
+from wardplan.compiler.reading.sifting import sifted
+from wardplan.compiler.reading.sources import Sources
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from wardplan.compiler.model import Cells, Grid
-from wardplan.compiler.rosters import read_roster, roster_cells, roster_csv
-from wardplan.compiler.sheets import Sheet, plain
+from wardplan.compiler.reading.rosters import read_roster, roster_cells, roster_csv
+from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.dsl.diagnostics import error
 from wardplan.files import check_output, write_files
 

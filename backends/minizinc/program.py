@@ -17,7 +17,7 @@ from wardplan.backends.minizinc.encoder import LARGEST, Encoder, OutOfRangeError
 from wardplan.backends.minizinc.squares import split_squares
 from wardplan.backends.objective import Objective, Part, objectives
 from wardplan.compiler.model import Grid, Linear, Missed, Model, Rule, Side
-from wardplan.compiler.sheets import guarded
+from wardplan.compiler.reading.sheets import guarded
 from wardplan.dsl.diagnostics import Span, error
 
 _RESERVED = frozenset({"n_rows", "n_days", "n_options", "csv_row"})

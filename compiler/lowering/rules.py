@@ -32,7 +32,7 @@ from wardplan.compiler.model import (
     Rule,
 )
 from wardplan.compiler.program import Module, Program
-from wardplan.compiler.rosters import Pin
+from wardplan.compiler.reading.rosters import Pin
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, Mistakes, Span, error, suggest
 

@@ -12,20 +12,22 @@ import sys
 import time
 import traceback
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
-from wardplan.commands import check, compile, diff, explain, import_, solve, terminal, test
+from wardplan.commands import terminal
 from wardplan.commands.shared import Exit
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, suggest
 
+_MODULES = (
+    *("init", "solve", "check", "export", "explain", "replan"),
+    *("test", "fmt", "diff", "compare", "simulate", "learn", "compile", "import_"),
+)
 _COMMANDS = {
-    "solve": solve,
-    "check": check,
-    "explain": explain,
-    "test": test,
-    "diff": diff,
-    "compile": compile,
-    "import": import_,
+    name.rstrip("_"): import_module(f"{__name__}.{name}")
+    for name in _MODULES
+    if find_spec(f"{__name__}.{name}")
 }
 _MOST_STARTUP_SECONDS = 0.5
 
@@ -54,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The time limit covers Python's own start, which is as long as the processor time used so far.
     startup = min(time.process_time(), _MOST_STARTUP_SECONDS)
     status = _run(sys.argv[1:], time.monotonic() - startup)
-    if sys.argv[1:2] in (["solve"], ["explain"]):
+    if sys.argv[1:2] in (["solve"], ["explain"], ["replan"]):
         # It covers the end too, where Python would wait for a solver and free its model in pieces.
         atexit._run_exitfuncs()
         os._exit(status)

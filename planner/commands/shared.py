@@ -67,7 +67,7 @@ def settings(arguments: argparse.Namespace) -> dict[str, str]:
 
 def load_rules(arguments: argparse.Namespace, path: Path | None = None) -> Loaded:
     """Compile the rule file, or another, with the settings, and show its warnings."""
-    from wardplan.compiler.sheets import noting_paths
+    from wardplan.compiler.reading.sheets import noting_paths
 
     path = path or arguments.rules
     with noting_paths() as tables:

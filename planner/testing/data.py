@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from wardplan.compiler import limits, tables
+from wardplan.compiler import limits
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.frames import Frame, within_limits
 from wardplan.compiler.lowering.values import Items, Table
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import OFF, UNKNOWN
 from wardplan.compiler.program import Module, Program
+from wardplan.compiler.reading import tables
+from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.setting import Setting
-from wardplan.compiler.sheets import Sheet
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Span, error, suggest
 from wardplan.testing import writing

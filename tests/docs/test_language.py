@@ -7,7 +7,8 @@ import pytest
 
 import wardplan
 from support.pages import ROOT, SHIFTS, samples
-from wardplan.compiler import limits, sheets
+from wardplan.compiler import limits
+from wardplan.compiler.reading import sheets
 from wardplan.dsl import parser
 
 PAGE = "docs/language.md"

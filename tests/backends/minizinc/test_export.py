@@ -13,7 +13,7 @@ from wardplan.compiler.arrays import Sets, full
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.model import Bound, Count, Model, Option
 from wardplan.compiler.pipeline import compile_file
-from wardplan.compiler.rosters import read_roster, roster_csv
+from wardplan.compiler.reading.rosters import read_roster, roster_csv
 from wardplan.dsl.diagnostics import InputError, Span
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

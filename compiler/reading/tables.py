@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from wardplan.compiler import cells
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import MARGIN, WEEKDAY, Timeline, weekday_called
 from wardplan.compiler.lowering.values import Column, Group, Items, Table, Value, collected
-from wardplan.compiler.sheets import Sheet
+from wardplan.compiler.reading import cells
+from wardplan.compiler.reading.sheets import Sheet
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import MOST_SHOWN, Mistakes, error, suggest
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
-from wardplan.compiler.cells import parse_cells
 from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
-from wardplan.compiler.sheets import Sheet, guarded, plain, read_sheet
+from wardplan.compiler.reading.cells import parse_cells
+from wardplan.compiler.reading.sheets import Sheet, guarded, plain, read_sheet
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
 
 _NAMES_LISTED = 8

@@ -3,7 +3,7 @@
 import pytest
 
 from wardplan.compiler import limits
-from wardplan.compiler.sheets import noting_paths, read_sheet
+from wardplan.compiler.reading.sheets import noting_paths, read_sheet
 from wardplan.dsl.diagnostics import InputError
 
 TEXT = "name,grade\nAna Müller,3\nBen,2\n"

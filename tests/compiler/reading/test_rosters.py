@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wardplan.compiler.model import UNKNOWN, Grid, Option, Period
-from wardplan.compiler.rosters import (
+from wardplan.compiler.reading.rosters import (
     history_cells,
     pinned_cells,
     read_grid,

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.values import Items, Value
 from wardplan.compiler.program import Module, Program
-from wardplan.compiler.rosters import read_grid
-from wardplan.compiler.sheets import Sheet, read_sheet
+from wardplan.compiler.reading.rosters import read_grid
+from wardplan.compiler.reading.sheets import Sheet, read_sheet
 from wardplan.dsl import syntax
 
 

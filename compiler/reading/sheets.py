@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wardplan.compiler import limits
-from wardplan.compiler.cells import parse_cells
+from wardplan.compiler.reading.cells import parse_cells
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
 
 _SEPARATORS = ",;\t"

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wardplan.compiler.cells import parse_cells
+from wardplan.compiler.reading.cells import parse_cells
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Scores for each person, day and option, learned from past rosters."""

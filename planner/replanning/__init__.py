@@ -1,0 +1,1 @@
+"""Mending a published roster with the fewest changes."""

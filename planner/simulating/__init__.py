@@ -1,0 +1,1 @@
+"""How a roster fares under random absence and demand."""

@@ -1,0 +1,1 @@
+"""The small ward that `wardplan init` writes."""
