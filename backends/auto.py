@@ -29,7 +29,8 @@ def solve(model: Model, search: Search) -> Outcome:
     """Look for the cheapest legal roster."""
     budget, best = Budget(search), Incumbent(model, search)
     rows, days, options = model.grid.shape
-    size, total = rows * days * options, budget.left()
+    cells = rows * days if model.stays is None else int(model.stays.spans(days).sum())
+    size, total = cells * options, budget.left()
     if size <= _SMALL:
         opening = min(_OPENING_SHARE * total, _OPENING_SECONDS)
         _prove(model, budget, best, total if total < _BRIEF_SECONDS else opening)

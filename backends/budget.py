@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
+from collections.abc import Callable
 
 from wardplan.backends.interface import Search
 
@@ -36,6 +37,16 @@ class Budget:
     def spend(self, work: float) -> None:
         """Count work as done."""
         self._worked += work
+
+    def meter(self, seconds: float, worked: Callable[[], float]) -> Callable[[], float]:
+        """Give a function that says what share of so many seconds has gone, for one thread."""
+        left, before = self.left(), worked()
+
+        def progress() -> float:
+            now = self.left(worked() - before)
+            return (left - now) / seconds if now and seconds else 1.0
+
+        return progress
 
     def excuse(self, seconds: float) -> None:
         """Put the deadline back."""

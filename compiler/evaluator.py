@@ -13,6 +13,7 @@ import numpy as np
 from wardplan.compiler.arrays import Bools, Ints, add_up, full
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.model import (
+    OFF,
     UNKNOWN,
     Bound,
     Cells,
@@ -36,9 +37,12 @@ from wardplan.compiler.model import (
     Run,
     Shape,
     Side,
+    Turn,
+    Turns,
 )
 
 _CELLS_AT_ONCE = 2_000_000
+_TALLY_WORK = 5_000
 _PLACES = 10**12
 
 
@@ -153,7 +157,9 @@ class Evaluator:
     def _value(self, node: Quantity | Linear) -> Ints:
         match node:
             case Count():
-                return self._count(node)
+                return _count(node, self._cells)
+            case Turns():
+                return _count(node.count, np.where(self._at_turns(node), self._cells, OFF))
             case Linear():
                 total = node.constant
                 for terms in node.terms:
@@ -174,12 +180,20 @@ class Evaluator:
             case _:
                 assert_never(node)
 
-    def _count(self, count: Count) -> Ints:
-        totals = full(len(count), 0)
-        for entries in batches(count.rows.sizes * count.days.sizes):
-            entry, row, day = boxed_cells(count, entries)
-            np.add.at(totals, entry, count.weights[count.weighting[entry], self._cells[row, day]])
-        return totals
+    def _at_turns(self, turns: Turns) -> Bools:
+        here = turns.classes[self._cells]
+        before = np.column_stack([turns.before, here[:, :-1]])
+        found: Bools
+        match turns.turn:
+            case Turn.FIRST:
+                found = before == 0
+            case Turn.LAST:
+                found = np.pad(here[:, 1:] == 0, ((0, 0), (0, 1)))
+            case Turn.CHANGE:
+                found = (before != 0) & (before != here)
+            case _:
+                assert_never(turns.turn)
+        return found
 
     def _unguarded(self, claim: Claim) -> dict[Side, Breaches]:
         match claim:
@@ -236,6 +250,30 @@ def measured(measure: Measure, evaluator: Evaluator) -> list[Fraction]:
         root = math.isqrt(spread * _PLACES**2 // (size * scale) ** 2)
         found.append(Fraction(root, _PLACES))
     return found
+
+
+def _count(count: Count, cells: Cells) -> Ints:
+    """Where many boxes share their rows, each set of rows is tallied by day and option first."""
+    totals, (_, days), options = full(len(count), 0), cells.shape, count.weights.shape[1]
+    direct, rows = count.rows.sizes * count.days.sizes, count.rows
+    tallied = rows.table.sum(axis=1) * days + _TALLY_WORK + days * options
+    tallied = tallied + np.bincount(rows.index, count.days.sizes * options / 8, len(tallied))
+    shared = np.bincount(rows.index, direct, len(tallied)) > tallied
+    for number in np.flatnonzero(shared):
+        codes = cells[rows.table[number]] + np.arange(days) * options
+        tally = np.bincount(codes.ravel(), minlength=days * options).reshape(days, options)
+        own = np.flatnonzero(rows.index == number)
+        for batch in batches(count.days.sizes[own] * options):
+            at, day = count.days.pairs(own[batch])
+            entry = own[batch][at]
+            np.add.at(
+                totals, entry, (count.weights[count.weighting[entry]] * tally[day]).sum(axis=1)
+            )
+    rest = np.flatnonzero(~shared[rows.index])
+    for batch in batches(direct[rest]):
+        entry, row, day = boxed_cells(count, rest[batch])
+        np.add.at(totals, entry, count.weights[count.weighting[entry], cells[row, day]])
+    return totals
 
 
 def boxed_cells(count: Count, entries: Ints) -> tuple[Ints, Ints, Ints]:

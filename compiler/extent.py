@@ -26,6 +26,7 @@ from wardplan.compiler.model import (
     Quotient,
     Run,
     Side,
+    Turns,
 )
 
 _known: WeakKeyDictionary[Quantity | Linear, dict[int, tuple[Floats, Floats]]] = WeakKeyDictionary()
@@ -45,6 +46,8 @@ def _extent(node: Quantity | Linear, days: int) -> tuple[Floats, Floats]:
             cells = (node.rows.sizes * node.days.sizes).astype(float)
             least, most = node.weights.min(axis=1), node.weights.max(axis=1)
             return cells * least[node.weighting], cells * most[node.weighting]
+        case Turns():
+            return np.zeros(len(node)), extent(node.count, days)[1]
         case Linear():
             low, high = node.constant.astype(float), node.constant.astype(float)
             for terms in node.terms:

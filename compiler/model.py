@@ -87,11 +87,33 @@ class Option:
 
 
 @dataclass(frozen=True, eq=False)
+class Decision:
+    """A whole number from `low` to `high` for each label, kept in the grid's spare rows.
+
+    `cells[i, k]` counts cells along the rows, and holds bit `k` of how far number `i` is above its
+    least: `OFF` for 0, and option 1 for 1.
+    """
+
+    name: str
+    labels: tuple[str, ...]
+    low: Ints
+    high: Ints
+    cells: Ints
+    yes_no: bool
+
+    def values(self, cells: Cells) -> Ints:
+        """Give the numbers that a roster has decided."""
+        bits = cells.ravel()[self.cells] == 1
+        values: Ints = self.low + bits @ (1 << np.arange(bits.shape[1]))
+        return values
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """Rows by days; each cell takes exactly one option.
 
     `history` is rows by past days, the last being day -1. A row's `UNKNOWN` cells all come before
-    its known ones.
+    its known ones. The last `spare` rows are nobody's, and hold the `decisions`.
     """
 
     noun: str
@@ -99,6 +121,13 @@ class Grid:
     period: Period
     options: tuple[Option, ...]
     history: Ints
+    decisions: tuple[Decision, ...] = ()
+    spare: int = 0
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        """The rows that a planner sees."""
+        return self.rows[: len(self.rows) - self.spare]
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -140,6 +169,33 @@ class Count:
 
     def __len__(self) -> int:
         return len(self.weighting)
+
+
+class Turn(Enum):
+    """What sets a cell apart from its neighbour. Options of class 0 are not work."""
+
+    FIRST = "first"
+    """The day before has class 0."""
+    LAST = "last"
+    """The day after has class 0. The period's last day never does."""
+    CHANGE = "change"
+    """The day before has another class, and not class 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Turns:
+    """The cells that a count counts, but only those that are at a turn.
+
+    The count's weights are 0 or 1, and 0 for class 0. `before` is each row's class on day -1.
+    """
+
+    count: Count
+    turn: Turn
+    classes: Ints
+    before: Ints
+
+    def __len__(self) -> int:
+        return len(self.count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,7 +282,7 @@ class Missed:
         return len(self.claim)
 
 
-Quantity: TypeAlias = Count | Positive | Largest | Product | Quotient | Missed
+Quantity: TypeAlias = Count | Turns | Positive | Largest | Product | Quotient | Missed
 
 
 @dataclass(frozen=True, eq=False)
@@ -379,6 +435,27 @@ class Measure:
     owner: Ints | None = None
 
 
+STAYS = "Stays"
+"""The name of the rule that holds each row to its stay."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stays:
+    """Each row works `length` days running, from a day from `earliest` to `latest`, and no others.
+
+    A stay is cut at the period's end, and `latest` is at most the day after that. The rule `STAYS`
+    says all this too, so a backend need not know of stays to be right.
+    """
+
+    earliest: Ints
+    latest: Ints
+    length: Ints
+
+    def spans(self, days: int) -> Ints:
+        """Count the days of a period on which each row could be there."""
+        return np.minimum(self.latest + self.length, days) - self.earliest
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """All that a backend or a report needs to know."""
@@ -387,6 +464,7 @@ class Model:
     rules: tuple[Rule, ...]
     measures: tuple[Measure, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
+    stays: Stays | None = None
 
     @cached_property
     def priorities(self) -> tuple[int, ...]:

@@ -301,7 +301,7 @@ def _definition(node: syntax.Define, module: Module) -> Definition:
 
 def _subject(node: syntax.Node) -> object:
     """Give what a declaration is about. A test's replaces the file's about the same thing."""
-    if isinstance(node, syntax.Shift | syntax.Table | syntax.Roster):
+    if isinstance(node, syntax.Shift | syntax.Table | syntax.Roster | syntax.Decide):
         return type(node), node.name.text
     return syntax.DatedPeriod if isinstance(node, syntax.CountedPeriod) else type(node)
 

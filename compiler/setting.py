@@ -14,7 +14,7 @@ import numpy as np
 from wardplan.compiler import limits, options
 from wardplan.compiler.arrays import Bools, full
 from wardplan.compiler.exact import Exact
-from wardplan.compiler.lowering import conversions, slips
+from wardplan.compiler.lowering import conversions, decisions, slips, stays
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.frames import Subject, within_limits
 from wardplan.compiler.lowering.rules import Lowering
@@ -61,7 +61,14 @@ class Setting:
             ward = _assembled(timeline, sifted(ward.tables, passing), offs, assign)
             self._left_out = everyone.difference(ward.rows.labels)
         self.warnings += [each for table in ward.tables.values() for each in _backward_rows(table)]
-        return self._with_rosters(self._with_history(self._with_doubles(ward)))
+        ward = self._with_doubles(ward)
+        for node, module in self._only(syntax.Stay, "stays"):
+            with within_limits(node.span):
+                ward = stays.with_stays(node, Lowering(self._program, ward).frame(module))
+        if lines := self._program.declared(syntax.Decide):
+            frame = Lowering(self._program, ward).frame
+            ward = decisions.with_decisions(ward, [(node, frame(module)) for node, module in lines])
+        return self._with_rosters(self._with_history(ward))
 
     def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
         """Read the files of pinned cells."""

@@ -32,6 +32,7 @@ _PLAIN: dict[str, type[syntax.Node]] = {
     "setting": syntax.Setting,
     "soften": syntax.Adjustment,
     "double": syntax.Double,
+    "decide": syntax.Decide,
     "source": syntax.Source,
     "plain_roster": syntax.Roster,
     "keeps": syntax.Keeps,
@@ -238,6 +239,10 @@ def _declaration(kind: str, span: Span, parts: list[Any]) -> Any:
             return syntax.CountedPeriod(span, days, parts[2], parts[3] is not None)
         case "repeating_roster":
             return syntax.Roster(span, parts[0], parts[1], True, parts[2])
+        case "movable_stay":
+            return syntax.Stay(span, parts[0], _days(span, parts[1], parts[2]), parts[3])
+        case "fixed_stay":
+            return syntax.Stay(span, parts[0], None, parts[1])
         case "reading":
             return syntax.Reading(span, tuple(parts))
         case "library":
@@ -334,7 +339,9 @@ def _days(span: Span, length: Any, unit: syntax.Name) -> Any:
         return syntax.Arithmetic(span, length, "*", syntax.Number(span, Fraction(7), "number"))
     if unit.text not in ("day", "days"):
         remedy = "write it like `period 28 days` or `period 2027-01-04 to 2027-01-31`"
-        raise error(f"a period is not counted in `{unit.text}`", span, help=remedy)
+        kind = "period" if span.text.startswith("period") else "stay"
+        remedy = remedy if kind == "period" else "count it in `days` or `weeks`"
+        raise error(f"a {kind} is not counted in `{unit.text}`", span, help=remedy)
     return length
 
 

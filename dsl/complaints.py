@@ -49,6 +49,8 @@ _FORMS = {
     "read": 'read files with encoding = "windows-1250"',
     "table": 'table nurses from "staff.csv" with name, grade: number',
     "assign": "assign nurses to shifts",
+    "each": "each patient stays for nights days starting from earliest to latest",
+    "decide": "decide enrolled for each candidate",
     "history": 'history from "december.csv"',
     "pins": 'pins from "fixed.csv"',
     "roster": 'roster published from "january.csv"',

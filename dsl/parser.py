@@ -28,9 +28,10 @@ NESTING = 60
 
 _CHECK = re.compile(r"(test|property)(?!\w)")
 _DECLARATION = re.compile(
-    r"(?:(?:period|timezone|shift|double|off|assign|use|define)\s+(?!worked\b)"
+    r"(?:(?:period|timezone|shift|double|off|assign|decide|use|define)\s+(?!worked\b)"
     r"|(?:hard|soft|measure|table|parameter|test|property)\s+[\"“„\w]"
-    r"|weeks\s+start|weekends\s+are|(?:history|pins|roster\s+\w+)\s+from|read\s+files)"
+    r"|weeks\s+start|weekends\s+are|(?:history|pins|roster\s+\w+)\s+from|read\s+files"
+    r"|each\s+\w+\s+stays)"
 )
 
 

@@ -561,6 +561,26 @@ class Assign(Node):
 
 
 @dataclass(frozen=True)
+class Stay(Node):
+    """`each patient stays` on some `days` or, with a `length`, from any one of them."""
+
+    noun: Name
+    length: Expression | None
+    days: Expression
+
+
+@dataclass(frozen=True)
+class Decide(Node):
+    """`decide enrolled for each candidate`: a yes or no, or a whole number `low` to `high`."""
+
+    name: Name
+    low: Expression | None
+    high: Expression | None
+    binder: Binder
+    condition: Expression | None
+
+
+@dataclass(frozen=True)
 class History(Node):
     """`history from "december.csv"`."""
 
@@ -718,6 +738,8 @@ Amendment: TypeAlias = (
     | Shift
     | Double
     | Assign
+    | Stay
+    | Decide
     | Define
 )
 Step: TypeAlias = (
@@ -751,6 +773,8 @@ Declaration: TypeAlias = (
     | Reading
     | Table
     | Assign
+    | Stay
+    | Decide
     | History
     | Pins
     | Roster

@@ -34,7 +34,9 @@ from wardplan.compiler.model import (
     Shape,
     Side,
     Terms,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 
 
 class _Moving(NamedTuple):
@@ -93,7 +95,7 @@ class Encoder:
             return fixed(self._base(node, entry))
         if isinstance(node, Linear):
             return self._agreeing(node, entry, weighted(self._terms(node, entry, need)))
-        key = node, entry, Need.EXACT if isinstance(node, Count) else need
+        key = node, entry, Need.EXACT if isinstance(node, Count | Turns) else need
         if key not in self._values:
             self.scope.check_time()
             self._values[key] = self._encode(node, entry, need)
@@ -104,6 +106,8 @@ class Encoder:
         match node:
             case Count():
                 return self._agreeing(node, entry, weighted(self._box(node, entry)))
+            case Turns():
+                return self.value(spelled_out(node), entry, Need.EXACT)
             case Positive():
                 value = self.value(node.value, entry, need)
                 return self.program.number(gates.at_least(value, 1, need))

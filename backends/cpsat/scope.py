@@ -31,7 +31,9 @@ from wardplan.compiler.model import (
     Quotient,
     Run,
     Side,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 
 _unguarded: WeakKeyDictionary[Claim, Claim] = WeakKeyDictionary()
 
@@ -122,6 +124,8 @@ class Scope:
                 days = node.days.table @ self._free_days
                 boxes: Bools = rows[node.rows.index] & days[node.days.index]
                 return boxes
+            case Turns():
+                return self.touched(spelled_out(node))
             case Linear():
                 touched = np.zeros(len(node), bool)
                 for terms in node.terms:

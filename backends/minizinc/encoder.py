@@ -28,7 +28,9 @@ from wardplan.compiler.model import (
     Shape,
     Side,
     Terms,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 
 LARGEST = 2**31 - 2
 """The largest number that Gecode holds."""
@@ -85,6 +87,8 @@ class Encoder:
         match node:
             case Count():
                 return "count", self._count(node)
+            case Turns():
+                return node.turn.value, self.value(spelled_out(node))
             case Positive():
                 return "holds", f"bool2int({self.value(node.value)} >= 1)"
             case Largest():

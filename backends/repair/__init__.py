@@ -27,10 +27,10 @@ def improve(
     model: Model, budget: Budget, best: Incumbent, kept: float = 0.0, patience: float = math.inf
 ) -> None:
     """Spend all but `kept` seconds on bettering a roster, or at most `patience` on finding one."""
-    if not loaded(budget):
+    if not loaded(budget, for_stays=model.stays is not None):
         return
     from wardplan.backends.repair.search import OutOfTimeError, Repair
 
     pool = ThreadPoolExecutor(budget.search.workers, "wardplan-repair")
     with pool, suppress(OutOfTimeError):
-        Repair(model, domains(model), budget, best, pool).run(kept, patience)
+        Repair(model, budget, best, pool).run(kept, patience)

@@ -49,7 +49,7 @@ class Annealer:
     def opening(self, start: Cells | None, seconds: float) -> Cells:
         """Give a first roster quickly, by rebuilding each row at the true costs."""
         team = self._teams[0]
-        progress, before = self._meter(team, seconds), team.seconds
+        progress, before = self._budget.meter(seconds, lambda: team.seconds), team.seconds
         team.set(greedy(self._plan.weights))
         team.start(start)
         for sweep in range(_OPENING_SWEEPS):
@@ -78,7 +78,7 @@ class Annealer:
 
     def _cool(self, team: Team, seconds: float) -> None:
         schedule = Schedule(self._plan.weights)
-        progress = self._meter(team, seconds)
+        progress = self._budget.meter(seconds, lambda: team.seconds)
         team.set(schedule.dials(0, seconds / team.pace))
         team.start(None)
         while (done := progress()) < 1:
@@ -89,13 +89,3 @@ class Annealer:
         team.sweep(most_seconds, lambda: not self._budget.search.remaining())
         if team.legal:
             self._show(Fraction(team.cost + self._plan.constant).limit_denominator(10**4))
-
-    def _meter(self, team: Team, seconds: float) -> Callable[[], float]:
-        """Give a function that says what share of so many seconds has gone."""
-        left, worked = self._budget.left(), team.seconds
-
-        def progress() -> float:
-            now = self._budget.left(team.seconds - worked)
-            return (left - now) / seconds if now and seconds else 1.0
-
-        return progress

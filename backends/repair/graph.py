@@ -27,7 +27,9 @@ from wardplan.compiler.model import (
     Quotient,
     Shape,
     Side,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 
 NO_ROW, MANY_ROWS = -1, -2
 _NEVER = 2**30
@@ -126,6 +128,8 @@ class Graph:
         match node:
             case Count():
                 return self._boxes(node)
+            case Turns():
+                return self._turns(node)
             case Linear():
                 return self._linear(node)
             case Positive():
@@ -147,18 +151,21 @@ class Graph:
             case _:
                 assert_never(node)
 
-    def _boxes(self, count: Count) -> Affine:
+    def _turns(self, turns: Turns) -> Affine:
+        return self.of(spelled_out(turns))
+
+    def _boxes(self, count: Count, family: int = 0) -> Affine:
         shared = np.maximum(np.gcd.reduce(count.weights, axis=1), 1)
         weights = count.weights // shared[:, None]
         new = np.zeros(len(count), _NODE)
-        new["op"] = Op.BOX
+        new["op"], new["family"] = Op.BOX, family
         new["rows"] = self.row_sets.numbers(count.rows.table)[count.rows.index]
         new["days"] = self.day_sets.numbers(count.days.table)[count.days.index]
         new["weights"] = self.weights.numbers(weights)[count.weighting]
         new["row"] = np.where(count.rows.sizes == 1, count.rows.ends()[0], MANY_ROWS)
         new["first"], new["last"] = count.days.ends()
         new["touched"], new["step"] = count.days.sizes, weights.max(axis=1)[count.weighting]
-        new["form"] = mixed(Op.BOX, new["days"], new["weights"])
+        new["form"] = mixed(Op.BOX, family, new["days"], new["weights"])
         boxes = self._stored(new, mixed(new["form"], new["rows"]), _NO_PARTS)
         return Affine(boxes, shared[count.weighting], full(len(count), 0))
 

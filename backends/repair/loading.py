@@ -15,15 +15,15 @@ import numpy as np
 
 from wardplan.backends.budget import Budget
 from wardplan.backends.interface import Progress
-from wardplan.compiler.model import Grid, Model, Option, Period
+from wardplan.compiler.model import Grid, Model, Option, Period, Stays
 
 _NOTE = "compiling the repair kernels: this happens once, and does not count towards the time limit"
 _POLL_SECONDS = 0.02
 
 
-def loaded(budget: Budget) -> bool:
+def loaded(budget: Budget, *, for_stays: bool = False) -> bool:
     """Wait for the kernels, and give False if the search ends first. Compiling is excused."""
-    loading, compiling = _loading()
+    loading, compiling = _loading(for_stays)
     told, now = False, time.monotonic()
     while not loading.done():
         wait([loading], _POLL_SECONDS)
@@ -40,12 +40,12 @@ def loaded(budget: Budget) -> bool:
 
 
 @cache
-def _loading() -> tuple[Future[None], threading.Event]:
+def _loading(for_stays: bool) -> tuple[Future[None], threading.Event]:
     loading, compiling = Future[None](), threading.Event()
 
     def work() -> None:
         try:
-            _load(compiling.set)
+            _load(for_stays, compiling.set)
             loading.set_result(None)
         except BaseException as failure:
             loading.set_exception(failure)
@@ -54,11 +54,12 @@ def _loading() -> tuple[Future[None], threading.Event]:
     return loading, compiling
 
 
-def _load(on_compiling: Callable[[], None]) -> None:
+def _load(for_stays: bool, on_compiling: Callable[[], None]) -> None:
     """Run the kernels once, on a model with nothing in it."""
     from numba.core import event
 
-    from wardplan.backends.repair.plan import planned
+    from wardplan.backends.repair import lodging, plan
+    from wardplan.backends.repair.staying import Lodger
     from wardplan.backends.repair.worker import Worker
 
     class Watch(event.Listener):
@@ -69,6 +70,10 @@ def _load(on_compiling: Callable[[], None]) -> None:
             pass
 
     grid = Grid("row", ("",), Period(1), (Option("", works=False),), np.zeros((1, 0), np.int64))
-    plan = planned(Model(grid, ()), np.ones(grid.shape, bool), 1)
+    model = Model(grid, (), stays=Stays(*np.zeros((3, 1), np.int64)))
     with event.install_listener("numba:compile", Watch()):
-        Worker(plan, plan.problem, 0)
+        if for_stays:
+            Lodger(lodging.planned(model, 1), 0)
+        else:
+            empty = plan.planned(model, np.ones(grid.shape, bool), 1)
+            Worker(empty, empty.problem, 0)

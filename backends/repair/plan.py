@@ -81,7 +81,7 @@ def planned(
     `tick` is called often, so that the caller can stop the work by raising.
     """
     graph = Graph(model.grid)
-    goals, weights = _goals(model, graph, priority)
+    goals, weights = aims(model, graph, priority)
     tick()
     rows, days, _ = model.grid.shape
     own, on_cells = _cell_costs(graph, goals)
@@ -91,7 +91,7 @@ def planned(
     asked &= ~automata.absorb(asked)
     counted = automata.count(beneath(graph, asked, np.zeros_like(asked)))
     blind = _resting_on(graph, (graph.nodes["op"] == Op.SEQUENCE) & ~counted, counted)
-    hard = _HARD * _weights(graph, goals).largest
+    hard = hard_weight(graph, goals)
     wiring = Wiring(graph, goals, asked & ~blind, counted, automata.counters, hard)
     tick()
     network, reach = wiring.network(), wiring.reach()
@@ -119,7 +119,8 @@ def has_impossible_row(problem: Problem) -> bool:
     return False
 
 
-def _goals(model: Model, graph: Graph, priority: int) -> tuple[Goals, Weights]:
+def aims(model: Model, graph: Graph, priority: int) -> tuple[Goals, Weights]:
+    """Give the goals of one priority level and those above it, and the level's weights."""
     emphasis = {priority: 1.0}
     goals = Goals(model, graph, emphasis)
     weights = _weights(graph, goals)
@@ -129,6 +130,11 @@ def _goals(model: Model, graph: Graph, priority: int) -> tuple[Goals, Weights]:
         emphasis[higher] = min(_OUTRANKING * large, _MOST_EMPHASIS * weights.small) / own.small
         large = own.large * emphasis[higher]
     return goals if len(emphasis) == 1 else Goals(model, graph, emphasis), weights
+
+
+def hard_weight(graph: Graph, goals: Goals) -> float:
+    """Give what each step of a hard rule's breach costs."""
+    return _HARD * _weights(graph, goals).largest
 
 
 def _size(reach: Reach, machines: Machines) -> None:

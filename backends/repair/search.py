@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import time
 from concurrent.futures import Executor
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wardplan.backends.budget import Budget
+from wardplan.backends.domains import domains
 from wardplan.backends.incumbent import Incumbent
 from wardplan.backends.interface import Progress
+from wardplan.backends.repair import lodging
 from wardplan.backends.repair.annealing import Annealer
+from wardplan.backends.repair.loading import loaded
+from wardplan.backends.repair.lodging import StayPlan
 from wardplan.backends.repair.plan import Plan, has_impossible_row, planned
+from wardplan.backends.repair.staying import StayAnnealer
 from wardplan.backends.repair.worker import ImpossibleRowError
 from wardplan.compiler.arrays import Bools
 from wardplan.compiler.model import Model
@@ -38,10 +44,8 @@ class OutOfTimeError(Exception):
 class Repair:
     """Improves `best` for some seconds."""
 
-    def __init__(
-        self, model: Model, allowed: Bools, budget: Budget, best: Incumbent, pool: Executor
-    ) -> None:
-        self._model, self._allowed, self._budget, self._best = model, allowed, budget, best
+    def __init__(self, model: Model, budget: Budget, best: Incumbent, pool: Executor) -> None:
+        self._model, self._budget, self._best = model, budget, best
         self._pool, self._end, self._despair = pool, 0.0, 0.0
         self._shown, self._shown_at = Fraction(10**30), 0.0
 
@@ -51,18 +55,38 @@ class Repair:
         self._end, levels = kept, self._model.priorities
         for done, priority in enumerate(levels):
             if self._left() and not self._best.settled:
-                plan = planned(self._model, self._allowed, priority, self._tick)
-                trusted = plan.complete and not plan.tangled and len(levels) == 1
-                small = self._allowed[:, :, 0].size <= _SMALL_CELLS
-                mending = _SMALL_SHARE * small if trusted else _MENDING_SHARE
-                share = (1 - mending) / (len(levels) - done)
-                try:
-                    self._anneal(plan, self._left() * (1 - share))
-                except ImpossibleRowError:
-                    self._best.impossible = has_impossible_row(plan.problem)
-                    self._best.offer(self._allowed.argmax(axis=2))
+                self._level(priority, 1 / (len(levels) - done))
         while self._left() and not self._best.settled and self._best.cells is not None:
             self._mender.run(min(self._left(), 1.0))
+
+    def _level(self, priority: int, share: float) -> None:
+        """Anneal one level, in a share of what is not kept for mending."""
+        model, plan = self._model, self._plan(priority)
+        alone = len(model.priorities) == 1
+        show = self._show if alone and (isinstance(plan, StayPlan) or plan.complete) else _unshown
+        trusted = isinstance(plan, StayPlan) or (plan.complete and not plan.tangled and alone)
+        small = len(model.grid.rows) * model.grid.period.days <= _SMALL_CELLS
+        mending = _SMALL_SHARE * small if trusted else _MENDING_SHARE
+        kept = self._left() * (1 - (1 - mending) * share)
+        try:
+            if isinstance(plan, StayPlan):
+                self._anneal(StayAnnealer(plan, self._budget, self._pool, show), kept)
+            else:
+                self._anneal(Annealer(plan, self._budget, self._pool, show), kept)
+        except ImpossibleRowError:
+            self._best.impossible = isinstance(plan, Plan) and has_impossible_row(plan.problem)
+            self._best.offer(self._allowed.argmax(axis=2))
+
+    def _plan(self, priority: int) -> Plan | StayPlan:
+        with suppress(lodging.UnsuitedError):
+            return lodging.planned(self._model, priority)
+        if not loaded(self._budget):
+            raise OutOfTimeError
+        return planned(self._model, self._allowed, priority, self._tick)
+
+    @cached_property
+    def _allowed(self) -> Bools:
+        return domains(self._model)
 
     def _left(self, kept: float = 0.0) -> float:
         left = self._budget.left()
@@ -80,11 +104,9 @@ class Repair:
 
         return Mender(self._model, self._allowed, self._budget, self._best, self._pool)
 
-    def _anneal(self, plan: Plan, kept: float) -> None:
+    def _anneal(self, annealer: Annealer | StayAnnealer, kept: float) -> None:
         """Anneal until only `kept` seconds are left, or until more anneals seem of no use."""
-        exact = plan.complete and len(self._model.priorities) == 1
         best, fruitless = self._best, 0
-        annealer = Annealer(plan, self._budget, self._pool, self._show if exact else lambda _: None)
         best.offer(annealer.opening(best.cells, _FIRST_SHARE * self._left(kept)))
         seconds = _FIRST_SHARE * self._left(kept)
         if best.legal and annealer.sweeps(seconds) < _FIRST_SWEEPS:
@@ -93,7 +115,7 @@ class Repair:
             seconds = min(seconds, annealer.longest)
             found = annealer.anneal(left if left < 1.5 * seconds else seconds)
             fruitless = 0 if sum(map(best.offer, found)) else fruitless + 1
-            if not best.legal and self._left(kept):
+            if not best.legal and self._left(kept) and not isinstance(annealer, StayAnnealer):
                 self._mender.run(seconds, until_legal=True)
             seconds = self._left(kept) if best.legal else 2 * seconds
 
@@ -101,3 +123,7 @@ class Repair:
         if cost < self._shown and time.monotonic() > self._shown_at + _SHOWING_SECONDS:
             self._shown, self._shown_at = cost, time.monotonic()
             self._budget.search.report(Progress((cost,)))
+
+
+def _unshown(cost: Fraction) -> None:
+    """Stand in where the kernels' cost is not the roster's."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,8 @@ from wardplan.backends.repair.operations import Op
 from wardplan.compiler.arrays import Floats, Ints, distinct, full
 
 _MOST_STATES = 2000
+_JOINS: dict[Op, np.ufunc] = {Op.LARGEST: np.maximum, Op.PRODUCT: np.multiply}
+_EMPTY = {Op.LARGEST: -(2**62), Op.PRODUCT: 1}
 
 
 class Piece(NamedTuple):
@@ -40,7 +41,10 @@ class _Unfolded(NamedTuple):
 
 
 class Windows:
-    """A state holds the formula's sums so far. One formula serves every row and starting day."""
+    """A state holds what the formula's steps have gathered so far.
+
+    One formula serves every row and starting day.
+    """
 
     def __init__(self, graph: Graph, workshop: Workshop) -> None:
         self._graph, self._workshop = graph, workshop
@@ -93,24 +97,33 @@ class Windows:
         return tuple(steps)
 
     def _unfold(self, formula: tuple[_Step, ...]) -> _Unfolded | None:
-        sums = [step for step in formula if step.op is Op.SUM]
-        days = 1 + max((day for step in sums for day, _, _ in step.inputs), default=0)
-        gains = np.zeros((days, self._workshop.options, len(sums)), np.int64)
-        for at, step in enumerate(sums):
-            for day, weights, factor in step.inputs:
+        """A step whose last day has passed is handed to its users, and then forgotten."""
+        closes, users = list[int](), [list[tuple[int, int]]() for _ in formula]
+        for at, step in enumerate(formula):
+            summed = step.op is Op.SUM
+            closes.append(max((i[0] if summed else closes[i[0]] for i in step.inputs), default=0))
+            for source, factor in () if summed else step.inputs:
+                users[source].append((at, factor))
+        gains = np.zeros((closes[-1] + 1, self._workshop.options, len(formula)), np.int64)
+        for at, step in enumerate(formula):
+            for day, weights, factor in step.inputs if step.op is Op.SUM else ():
                 gains[day, :, at] += factor * self._weights[weights]
-        states, targets = np.zeros((1, len(sums)), np.int64), []
-        for gain in gains:
-            reached = (states[:, None] + gain).reshape(-1, len(sums))
-            first, number = distinct(*reached.T)
+        states, targets = np.array([[_EMPTY.get(step.op, 0) for step in formula]]), []
+        for day, gain in enumerate(gains):
+            reached = (states[:, None] + gain).reshape(-1, len(formula))
+            for at in (at for at, close in enumerate(closes) if close == day):
+                value = _value(formula[at], reached[:, at])
+                for user, factor in users[at]:
+                    join = _JOINS.get(formula[user].op, np.add)
+                    reached[:, user] = join(reached[:, user], value * factor)
+                reached[:, at] = 0 if users[at] else value
+            varied = reached[:, (reached != reached[0]).any(axis=0)]
+            first, number = distinct(full(len(reached), 0), *varied.T)
             if len(first) > _MOST_STATES:
                 return None
             targets.append(number.reshape(len(states), -1))
             states = reached[first]
-        totals, values = iter(states.T), list[Ints]()
-        for step in formula:
-            values.append(next(totals) if step.op is Op.SUM else _value(step, values, len(states)))
-        return _Unfolded(targets, values[-1])
+        return _Unfolded(targets, states[:, -1])
 
 
 def laid_out(pieces: Iterable[Piece], workshop: Workshop) -> list[Machine]:
@@ -124,11 +137,8 @@ def laid_out(pieces: Iterable[Piece], workshop: Workshop) -> list[Machine]:
     return [(*lane, *workshop.anything[len(lane) :]) for lane in lanes]
 
 
-def _value(step: _Step, values: list[Ints], size: int) -> Ints:
-    inputs = [values[source] * factor for source, factor in step.inputs]
-    if step.op in (Op.LARGEST, Op.PRODUCT):
-        return reduce(np.maximum if step.op is Op.LARGEST else np.multiply, inputs)
-    total = sum(inputs, full(size, step.constant))
+def _value(step: _Step, gathered: Ints) -> Ints:
+    total = gathered + step.constant
     match step.op:
         case Op.POSITIVE:
             return (total > 0).astype(np.int64)

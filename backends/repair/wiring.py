@@ -113,6 +113,10 @@ class Wiring:
         levels["input"] = self._nodes["constant"] + add_up(boxes["node"], idle, len(levels))
         return levels
 
+    def boxes(self) -> tuple[Table, Table]:
+        """Give the boxes of the sums, as the kernels have them and as the graph does."""
+        return self._boxes, self._boxed
+
     def sorts(self) -> Ints:
         """Number the options so that those of one number add the same to every broad total."""
         weights = self._weights[np.unique(self._boxes["weights"][~self._daily])]

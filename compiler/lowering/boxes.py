@@ -70,6 +70,12 @@ def within(sets: Sets, places: slice) -> Sets:
     return Sets.of(sets.table[used, places]).take(index)
 
 
+def of_the_grid(ward: Ward, rows: Sets) -> Sets:
+    """Give sets of people as sets of the grid's rows, which may have spare ones too."""
+    rows = within(rows, slice(None))
+    return Sets(np.pad(rows.table, ((0, 0), (0, ward.grid.spare))), rows.index)
+
+
 def _weighed(ward: Ward, rows: Sets, days: Sets, weights: Ints, weighting: Ints) -> Tally:
     table, weighting = _without_repeats(weights, weighting)
     at, index = distinct(rows.index, days.index, weighting)
@@ -80,7 +86,7 @@ def _weighed(ward: Ward, rows: Sets, days: Sets, weights: Ints, weighting: Ints)
     past, seen = _history(ward, Count(rows, before, table, weighting))
     lightest, heaviest = table.min(axis=1)[weighting], table.max(axis=1)[weighting]
     live = np.flatnonzero((rows.sizes > 0) & (inside.sizes > 0) & (heaviest > 0))
-    count = Count(within(rows.take(live), slice(None)), inside.take(live), table, weighting[live])
+    count = Count(of_the_grid(ward, rows.take(live)), inside.take(live), table, weighting[live])
     leeway = np.column_stack([past - seen * lightest, seen * heaviest - past]).astype(float)
     amount = Amount.of(past).after(np.where(seen > 0, PAST, 0), leeway)
     amount += Amount.node(count).add_up(live, len(at))

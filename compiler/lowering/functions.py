@@ -11,7 +11,7 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Sets, distinct
-from wardplan.compiler.lowering import amounts, conversions, loops, names, others
+from wardplan.compiler.lowering import amounts, conversions, loops, names, others, stays
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, greatest, negation, positive
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.operators import numeric
@@ -38,7 +38,8 @@ def call(node: syntax.Call, frame: Frame) -> Value:
             remedy = f"give it a loop, as in `{name.text}(... for each nurse)`"
         raise error(f"there is no function `{name.text}` of this form", name.span, help=remedy)
     function, form = _FUNCTIONS[name.text]
-    if "..." not in form and len(node.arguments) != form.count(",") + 1:
+    wanted = form.partition("[,")[0].count(",") + 1, form.count(",") + 1
+    if "..." not in form and len(node.arguments) not in wanted:
         headline = f"`{name.text}` is given the wrong number of values"
         raise error(headline, node.span, help=f"write it as `{name.text}({form})`")
     return function(node, frame)
@@ -216,4 +217,8 @@ _FUNCTIONS: dict[str, tuple[Callable[[syntax.Call, Frame], Value], str]] = {
     "curve": (_curve, "quantity, [values]"),
     "every": (_every, "days, date"),
     "overlap": (_overlap, "shift, from, to"),
+    "arrival": (stays.arrival, "who"),
+    "arrivals": (stays.arrivals, "who, days[, options]"),
+    "departures": (stays.departures, "who, days[, options]"),
+    "changes": (stays.changes, "who, table[, days]"),
 }

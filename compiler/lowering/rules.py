@@ -9,11 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 from wardplan.compiler.arrays import full
-from wardplan.compiler.lowering import loops, unused
+from wardplan.compiler.lowering import decisions, loops, stays, unused
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit
 from wardplan.compiler.lowering.boxes import exactly
 from wardplan.compiler.lowering.cycles import closed
-from wardplan.compiler.lowering.demands import About
+from wardplan.compiler.lowering.demands import About, Demand
 from wardplan.compiler.lowering.expressions import evaluate
 from wardplan.compiler.lowering.frames import Context, Frame, within_limits
 from wardplan.compiler.lowering.functions import DEVIATION, measure
@@ -22,6 +22,7 @@ from wardplan.compiler.lowering.rests import rest_patterns
 from wardplan.compiler.lowering.statements import lower_rule
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import (
+    STAYS,
     UNLIMITED,
     Binding,
     Bound,
@@ -38,6 +39,8 @@ from wardplan.dsl.diagnostics import InputError, Mistakes, Span, error, suggest
 
 NO_OVERLAP = "No overlapping shifts"
 PINNED = "Pinned cells"
+DECIDED = "Decisions"
+BUILT_IN = NO_OVERLAP, PINNED, DECIDED, STAYS
 
 
 class Lowering:
@@ -95,7 +98,7 @@ class Lowering:
         rules, measures = [], []
         for name, text in program.rules.items():
             with mistakes.gathering():
-                if name in (NO_OVERLAP, PINNED):
+                if name in BUILT_IN:
                     raise error(f'"{name}" is built in', text.span, help="choose another name")
                 rules.append(self.rule(syntax.Name(text.span, name)))
         for node, module in program.declared(syntax.Measure):
@@ -106,7 +109,8 @@ class Lowering:
         mistakes.stop_if_any()
         unused.declarations(self.context)
         warnings = tuple(dict.fromkeys(self.context.warnings))
-        return Model(self.context.ward.grid, tuple(rules), tuple(measures), warnings)
+        ward = self.context.ward
+        return Model(ward.grid, tuple(rules), tuple(measures), warnings, ward.stays)
 
     def built_in(self, pins: Sequence[tuple[Span, list[Pin]]]) -> list[Rule]:
         """Give the rules that hold without being written."""
@@ -114,6 +118,15 @@ class Lowering:
         span = program.declared(syntax.Assign)[0][0].span
         with within_limits(span):
             rules = list(_no_overlap(self.frame(program.root), span))
+        for node, _ in program.declared(syntax.Stay) if ward.stays else ():
+            with within_limits(node.span):
+                rules.append(_hard(STAYS, stays.demands(ward), self.frame(program.root), node.span))
+        for line, _ in program.declared(syntax.Decide)[:1]:
+            asked = [
+                Demand(c, About(full(len(c), 0)), full(len(c), 0))
+                for c in decisions.claims(ward.grid)
+            ]
+            rules.append(_hard(DECIDED, asked, self.frame(program.root), line.span))
         if pins:
             constraints = tuple(_pinned(ward, file, cells) for file, cells in pins if cells)
             rules.append(Rule(PINNED, pins[0][0], True, 1, constraints))
@@ -158,12 +171,17 @@ def _unit(amount: Amount) -> tuple[str, int]:
 def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
     rows = len(frame.ward.rows)
     found = rest_patterns(frame.ward, About(full(rows, 0), np.arange(rows)), Fraction(0))
+    if found:
+        yield _hard(NO_OVERLAP, closed(frame.ward, found), frame, span)
+
+
+def _hard(name: str, demands: list[Demand], frame: Frame, span: Span) -> Rule:
     constraints = tuple(
-        Constraint(each.claim, None, origin(span, frame, each.about, each.unit, each.scale))
-        for each in closed(frame.ward, found)
+        Constraint(d.claim, None, origin(span, frame, d.about, d.unit, d.scale, d.yes_no))
+        for d in demands
+        if len(d.claim)
     )
-    if constraints:
-        yield Rule(NO_OVERLAP, span, True, 1, constraints)
+    return Rule(name, span, True, 1, constraints)
 
 
 def _pinned(ward: Ward, span: Span, pins: list[Pin]) -> Constraint:

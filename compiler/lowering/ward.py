@@ -12,7 +12,7 @@ from wardplan.compiler.arrays import Bools, Ints, Sets, full
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering.timeline import MARGIN, Timeline
 from wardplan.compiler.lowering.values import Table
-from wardplan.compiler.model import Cells, Grid, Option
+from wardplan.compiler.model import Cells, Grid, Option, Stays
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,7 @@ class Ward:
     """`rows` is the table that is assigned. An `early` ward stands in until the data are read.
 
     While another roster is asked about, the ward has that roster's history and its `usual_days`.
+    `arrivals` has each stay's earliest first day, even where that is outside the period.
     """
 
     timeline: Timeline
@@ -108,6 +109,8 @@ class Ward:
     early: bool = False
     rosters: dict[str, OtherRoster] = field(default_factory=dict)
     usual_days: Bools | None = None
+    stays: Stays | None = None
+    arrivals: Ints | None = None
 
     @cached_property
     def instants(self) -> tuple[Ints, Ints]:

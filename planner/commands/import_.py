@@ -13,13 +13,13 @@ from wardplan.dsl.diagnostics import error, suggest
 def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("format", metavar="nrp|inrc2", help="the benchmark family")
+    add("format", metavar="nrp|inrc2|pas|dpas", help="the benchmark family")
     add(
         "files",
         type=Path,
         nargs="+",
         metavar="FILE",
-        help="for nrp, the instance; for inrc2, the scenario, the history, then the weeks in order",
+        help="the instance; for inrc2, the scenario, the history, then the weeks in order",
     )
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="where to write")
 

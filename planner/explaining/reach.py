@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias, assert_never
 
 import numpy as np
 
@@ -11,22 +10,16 @@ from wardplan.compiler.arrays import Bools, Ints, Sets, full
 from wardplan.compiler.model import (
     OFF,
     UNLIMITED,
-    Bound,
     Claim,
     Count,
     Grid,
     Largest,
     Linear,
-    Missed,
     Pattern,
-    Positive,
-    Product,
-    Quantity,
-    Quotient,
     Run,
+    Turns,
 )
-
-Node: TypeAlias = Quantity | Linear | Claim
+from wardplan.compiler.nodes import Node, parts, spelled_out
 
 
 class Reach:
@@ -132,22 +125,4 @@ def _leaves(claims: Iterable[Claim]) -> Iterator[Count | Run | Pattern]:
 
 
 def _parts(node: Node) -> list[Node]:
-    match node:
-        case Count():
-            return []
-        case Linear():
-            return [terms.source for terms in node.terms]
-        case Positive() | Quotient():
-            return [node.value]
-        case Largest():
-            return [node.values]
-        case Product():
-            return [node.left, node.right]
-        case Missed():
-            return [node.claim]
-        case Bound():
-            return [node.value] if node.guard is None else [node.value, node.guard]
-        case Run() | Pattern():
-            return [] if node.guard is None else [node.guard]
-        case _:
-            assert_never(node)
+    return [spelled_out(node)] if isinstance(node, Turns) else parts(node)

@@ -21,7 +21,9 @@ from wardplan.compiler.model import (
     Quotient,
     Run,
     Terms,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 
 
 class Slicer:
@@ -69,6 +71,9 @@ class Slicer:
                 used, weighting = np.unique(node.weighting[entries], return_inverse=True)
                 rows, days = _sets(node.rows, entries, self._rows), _sets(node.days, entries)
                 return Count(rows, days, node.weights[used][:, self._options], weighting)
+            case Turns():
+                whole = self._linear(spelled_out(node), entries)
+                return Quotient(whole, np.ones(len(entries), np.int64))
             case Positive():
                 return Positive(self._linear(node.value, entries))
             case Largest():

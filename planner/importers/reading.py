@@ -83,7 +83,7 @@ class Section:
 
 def read_lines(path: Path) -> list[Span]:
     """Give the lines of a file that are not blank or comments. There is at least one."""
-    text = unicodedata.normalize("NFC", _read_text(path))
+    text = unicodedata.normalize("NFC", read_text(path))
     lines = enumerate(map(str.strip, re.split("\r\n|\r|\n", text)), 1)
     found = [Span(str(path), at, text=line) for at, line in lines if line and line[0] != "#"]
     if not found:
@@ -117,7 +117,8 @@ def _missing(heading: str, lines: Sequence[Line], headings: Sequence[str]) -> In
     return lines[-1].mistake(f"the file ends with no {heading} section", FETCH_AGAIN)
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """Give a file's text."""
     file, remedy = Span(str(path)), "name the instance's own text file, unpacked"
     try:
         if path.exists() and not path.is_file():

@@ -29,7 +29,9 @@ from wardplan.compiler.model import (
     Quotient,
     Run,
     Side,
+    Turns,
 )
+from wardplan.compiler.nodes import spelled_out
 from wardplan.results import Breach
 from wardplan.testing import writing
 
@@ -105,6 +107,8 @@ def _mark(mask: Bools, node: Quantity | Linear, entries: Ints) -> None:
     match node:
         case Count():
             mask[boxed_cells(node, entries)[1:]] = True
+        case Turns():
+            _mark(mask, spelled_out(node), entries)
         case Linear():
             for terms in node.terms:
                 if len(used := np.unique(terms.entry[terms.of(entries)[1]])):

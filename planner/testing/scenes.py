@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from wardplan.compiler.lowering.frames import Frame, within_limits
-from wardplan.compiler.lowering.rules import NO_OVERLAP, PINNED, Lowering
+from wardplan.compiler.lowering.rules import BUILT_IN, Lowering
 from wardplan.compiler.lowering.statements import lower_rule
 from wardplan.compiler.lowering.timeline import weekday_called
 from wardplan.compiler.lowering.ward import Ward
@@ -66,7 +66,7 @@ class Scene:
 
     def rule(self, name: syntax.Name) -> Rule:
         """Give a rule by its name."""
-        if name.text not in (NO_OVERLAP, PINNED):
+        if name.text not in BUILT_IN:
             return self._lowering.rule(name)
         built_in = (rule for rule in self._built_in if rule.name == name.text)
         return next(built_in, Rule(name.text, name.span, True, 1, ()))

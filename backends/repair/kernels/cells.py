@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from wardplan.backends.repair.kernels.compiling import inline, inner
-from wardplan.backends.repair.kernels.network import enqueue, probe, settle
+from wardplan.backends.repair.kernels.network import chance, enqueue, probe, settle
 from wardplan.backends.repair.kernels.tables import (
     COUNTER_BITS,
     REACHABLE,
     Bench,
     Problem,
-    Record,
     Roster,
 )
-
-
-@inline
-def chance(dials: Record) -> float:
-    """Give a random number from 0 to 1."""
-    dials.random = dials.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(dials.random >> np.uint64(33))) * 2.0**-31
 
 
 @inline

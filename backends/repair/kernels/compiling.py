@@ -28,6 +28,11 @@ def inline(function: _Function) -> _Function:
     return cast(_Function, numba.njit(forceinline=True, **_INNER)(function))
 
 
+def vectorised(function: _Function) -> _Function:
+    """Compile a loop over finite costs into each kernel that calls it, several costs at a time."""
+    return cast(_Function, numba.njit(forceinline=True, fastmath=True, **_INNER)(function))
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep it on disk if there is anywhere to."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)

@@ -7,12 +7,21 @@ one, in which a hard rule counts as very dear.
 
 from __future__ import annotations
 
+import numpy as np
+
 from wardplan.backends.repair.kernels.compiling import inline, inner
 from wardplan.backends.repair.kernels.tables import Network, Record, Roster
 from wardplan.backends.repair.operations import Op
 
 _POSITIVE, _EXCESS, _QUOTIENT = int(Op.POSITIVE), int(Op.EXCESS), int(Op.QUOTIENT)
 _LARGEST, _PRODUCT = int(Op.LARGEST), int(Op.PRODUCT)
+
+
+@inline
+def chance(dials: Record) -> float:
+    """Give a random number from 0 to 1."""
+    dials.random = dials.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(dials.random >> np.uint64(33))) * 2.0**-31
 
 
 @inline
@@ -150,3 +159,25 @@ def probe(network: Network, roster: Roster, number: int, value: int) -> float:
     if value != level.value + 1:
         change = penalty(network, node, value, level.price, roster.dials[0].rho) - level.cost
     return change
+
+
+@inner
+def move_prices(network: Network, roster: Roster) -> tuple[float, int]:
+    """Let held nodes catch up, and move the prices. Give the true cost and the hard breaches."""
+    dials = roster.dials[0]
+    for number in range(len(network.nodes)):
+        if network.nodes[number].held or not dials.sweeps:
+            enqueue(roster, number)
+            settle(network, roster)
+    cost, breaches, dials.rho = 0.0, 0, dials.next_rho
+    for number in range(len(network.nodes)):
+        node, level = network.nodes[number], roster.levels[number]
+        if node.shared:
+            rate = dials.eta / (node.step * node.step)
+            level.price = priced_slope(network, node, level.value, level.price, rate)
+        reprice(network, node, level, dials.rho)
+        cost += penalty(network, node, level.value, 0.0, 0.0)
+        for hinge in network.hinges[node.hinge : node.hinge_end]:
+            breaches += hinge.hard and hinge.direction * (level.value - hinge.threshold) > 0
+    dials.sweeps, dials.work = dials.sweeps + 1, dials.work + 10 * len(network.nodes)
+    return cost, breaches

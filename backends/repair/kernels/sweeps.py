@@ -5,9 +5,9 @@ Numba compiles a function again for each literal argument, so a zero is passed a
 
 from __future__ import annotations
 
-from wardplan.backends.repair.kernels.cells import chance, exchange, price_cells
+from wardplan.backends.repair.kernels.cells import exchange, price_cells
 from wardplan.backends.repair.kernels.compiling import inline, inner, kernel
-from wardplan.backends.repair.kernels.network import enqueue, penalty, priced_slope, reprice, settle
+from wardplan.backends.repair.kernels.network import chance, move_prices
 from wardplan.backends.repair.kernels.rebuild import rebuild
 from wardplan.backends.repair.kernels.tables import REACHABLE, Bench, Problem, Roster, Table
 from wardplan.backends.repair.kernels.tallies import charge, lay_corridor, learn, rank
@@ -165,30 +165,17 @@ def _salvage(
 
 @inner
 def _close(problem: Problem, roster: Roster, best: Table) -> None:
-    """Let held nodes catch up, move the prices, and take the roster's true cost."""
-    network, dials = problem.network, roster.dials[0]
-    for number in range(len(network.nodes)):
-        if network.nodes[number].held or not dials.sweeps:
-            enqueue(roster, number)
-            settle(network, roster)
-    cost, breaches, dials.rho = 0.0, 0, dials.next_rho
-    for number in range(len(network.nodes)):
-        node, level = network.nodes[number], roster.levels[number]
-        if node.shared:
-            rate = dials.eta / (node.step * node.step)
-            level.price = priced_slope(network, node, level.value, level.price, rate)
-        reprice(network, node, level, dials.rho)
-        cost += penalty(network, node, level.value, 0.0, 0.0)
-        for hinge in network.hinges[node.hinge : node.hinge_end]:
-            breaches += hinge.hard and hinge.direction * (level.value - hinge.threshold) > 0
+    """Move the prices, and take the roster's true cost."""
+    dials = roster.dials[0]
+    cost, breaches = move_prices(problem.network, roster)
     rows, days = roster.cells.shape
     for row in range(rows):
         breaches += not roster.paths[row, 0]
         for day in range(days):
             cost += problem.own[row, day, roster.cells[row, day]]
             cost += problem.machines.edges[roster.paths[row, day]].cost
-    dials.cost, dials.breaches, dials.sweeps = cost, breaches, dials.sweeps + 1
-    dials.work += 10 * len(network.nodes) + rows * days
+    dials.cost, dials.breaches = cost, breaches
+    dials.work += rows * days
     if _better(breaches, cost, dials.best_breaches, dials.best):
         dials.best, dials.best_breaches = cost, breaches
         for row in range(rows):

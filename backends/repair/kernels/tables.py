@@ -25,13 +25,14 @@ REACHABLE = 1e25
 LARGEST_COST = 1e20
 
 
-def _record(**fields: str) -> np.dtype[Any]:
+def record(**fields: str) -> np.dtype[Any]:
+    """Give a record type, from the names of the fields of each kind."""
     return np.dtype(
         [(n, kind) for kind, names in fields.items() for n in names.split()], align=True
     )
 
 
-NODE = _record(
+NODE = record(
     f8="slope least_slope step",
     i8="divisor",
     i4="op user user_end source source_end hinge hinge_end",
@@ -39,10 +40,10 @@ NODE = _record(
 )
 """A `shared` node ties rows together, and has a price. A `held` one changes between sweeps only."""
 
-USER = _record(i8="factor", i4="node")
-HINGE = _record(f8="threshold direction weight", i4="power", b1="hard")
+USER = record(i8="factor", i4="node")
+HINGE = record(f8="threshold direction weight", i4="power", b1="hard")
 
-LEVEL = _record(i8="input value", f8="cost rise price", b1="queued")
+LEVEL = record(i8="input value", f8="cost rise price", b1="queued")
 """A node as it stands: its priced `cost`, and the `rise` in that if its value were one more."""
 
 
@@ -55,11 +56,11 @@ class Network(NamedTuple):
     hinges: Table
 
 
-BOX = _record(i8="factor", i4="node days weights")
-GAIN = _record(i8="weight", i4="option")
-ROW = _record(i4="crew crew_end tally tally_end states")
+BOX = record(i8="factor", i4="node days weights")
+GAIN = record(i8="weight", i4="option")
+ROW = record(i4="crew crew_end tally tally_end states")
 
-TALLY = _record(i8="unit", i4="node box box_end counter first last low high", f4="breadth")
+TALLY = record(i8="unit", i4="node box box_end counter first last low high", f4="breadth")
 """A sum or a counter over several of one row's days. A day adds `low` to `high` `unit`s to it."""
 
 
@@ -81,11 +82,11 @@ class Reach(NamedTuple):
     gains: Table
 
 
-LAYER = _record(i4="states targets kinds lookup edge_starts move_starts pool_starts pools")
+LAYER = record(i4="states targets kinds lookup edge_starts move_starts pool_starts pools")
 """`lookup` and the `_starts` say where the layer's parts of `lookup` and `starts` begin."""
 
-EDGE = _record(f8="cost", i8="counts", i4="source target kind")
-MOVE = _record(f4="cost", i4="source kind counts")
+EDGE = record(f8="cost", i8="counts", i4="source target kind")
+MOVE = record(f4="cost", i4="source kind counts")
 
 
 class Machines(NamedTuple):
@@ -106,16 +107,16 @@ class Machines(NamedTuple):
     most_pools: int
 
 
-HABIT = _record(f8="toll heat key", i8="before", b1="followed")
+HABIT = record(f8="toll heat key", i8="before", b1="followed")
 """What a row has learnt of a tally: a price for each unit, and how often that price misleads.
 
 The other fields are about the rebuild in hand.
 """
 
-PACE = _record(f8="span work")
+PACE = record(f8="span work")
 """How many days of a row are rebuilt at once, and the work that its last visit took."""
 
-DIALS = _record(
+DIALS = record(
     f8="rho next_rho eta noise scale hard best cost work",
     u8="random",
     i8="queue room sweeps breaches best_breaches",
@@ -132,7 +133,7 @@ class Roster(NamedTuple):
     dials: Table
 
 
-AXIS = _record(i8="tally half pad stride")
+AXIS = record(i8="tally half pad stride")
 """A tally that a rebuild follows, `half` units either way. One day moves it by `pad` at most."""
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from wardplan.backends.repair.kernels.cells import chance
 from wardplan.backends.repair.kernels.compiling import inline, inner
-from wardplan.backends.repair.kernels.network import probe
+from wardplan.backends.repair.kernels.network import chance, probe
 from wardplan.backends.repair.kernels.tables import (
     COUNTERS,
     FORBIDDEN,
