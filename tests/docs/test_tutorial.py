@@ -39,5 +39,7 @@ def test_each_step_prints_what_is_shown(tmp_path, monkeypatch, capsys):
     for sample in samples("docs/tutorial.md"):
         if sample.language == "console":
             run(sample, capsys)
+        elif name := sample.marks.get("ends"):
+            assert (tmp_path / name).read_text().endswith(sample.text)
         else:
             assert sample.save(tmp_path), f"nothing is done with line {sample.line}"
