@@ -127,7 +127,8 @@ def defined_value(
         remedy = "put it on a line of its own, or define it with `=`"
         headline = f"`{name.text}` is a piece of a rule, and has no value"
         raise error(headline, name.span, definition.span, help=remedy)
-    if arguments or definition.parameters:
+    # With no bindings only its type matters, so it must not complain of the data.
+    if arguments or definition.parameters or not (frame.size or definition in constants):
         with expanded(definition, name, arguments, frame) as inner:
             return inner.value(body)
     if definition not in constants:

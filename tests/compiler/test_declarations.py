@@ -138,6 +138,19 @@ def test_a_filter_of_one_word_is_named_in_its_warning():
     assert warning.headline == "nothing matches the filter `lead`"
 
 
+def test_a_define_under_an_if_that_is_false_does_not_complain_of_the_data():
+    rule = """
+define leads = nurses where lead
+define each_lead = 1 / count(leads)
+soft "X" costs each_lead
+  if any(nurse.lead for each nurse): at least 1 leads work on days
+"""
+    data = {"staff": "name,lead\nAna,no", "columns": "name, lead: yesno"}
+    assert ward(rule, **data).warnings == ()
+    [warning] = ward(rule + 'measure "Y" = count(leads)', **data).warnings
+    assert warning.headline == "nothing matches the filter `lead`"
+
+
 @pytest.mark.parametrize(
     ("line", "headline"),
     [
