@@ -103,7 +103,7 @@ def _with_blanks(gap: list[Line], above: Line, below: Line) -> list[Line]:
     """Allow no blank line in a statement or atop a block. Set apart a declaration with a block."""
     if below.carries_on:
         return [line for line in gap if line != _BLANK]
-    gap = [line for last, line in pairwise([None, *gap]) if not last == line == _BLANK]
+    gap = [line for at, line in enumerate(gap) if gap[at : at + 2] != [_BLANK, _BLANK]]
     if below.depth > above.depth and gap[:1] == [_BLANK]:
         return gap[1:]
     if below.depth == 0 and (above.depth > 0 or below.opens) and _BLANK not in gap:

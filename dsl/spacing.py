@@ -68,7 +68,8 @@ def code_lines(passage: Passage, declaration: syntax.Declaration) -> Iterator[Li
 def _words(passage: Passage, start: str) -> list[_Word]:
     parser = _lark().parse_interactive(passage.text, start)
     tokens = parser.exhaust_lexer()
-    kept = {each.start_pos for each in parser.feed_eof().scan_values(lambda it: it is not None)}
+    tree = parser.feed_token(Token("$END", ""))
+    kept = {each.start_pos for each in tree.scan_values(lambda it: it is not None)}
     ends = {each.end_pos for each in tokens}
     return [
         _Word(
@@ -162,11 +163,10 @@ def _parts_an_option(line: Sequence[_Word], at: int) -> bool:
     """`Early/ICU` parses as a division, so only its author's spacing tells it from one."""
     if line[at].text != "/" or not 0 < at < len(line) - 1:
         return False
-    before, slash, after, *rest = line[at - 1 : at + 3]
+    before, slash, after = line[at - 1 : at + 2]
     return (
         slash.touches
         and after.touches
-        and (before.kind in ("NAME", "STRING") or before.text == "}")
-        and (after.kind in ("NAME", "STRING") or after.text == "{")
-        and not (rest and rest[0].text == "(")
+        and (before.kind in ("NAME", "STRING") or before.text in _CLOSING)
+        and (after.kind in ("NAME", "STRING") or after.text in _OPENING)
     )
