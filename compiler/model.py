@@ -10,7 +10,7 @@ Days count from 0 at the start of the period, so the history has negative days.
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
@@ -42,7 +42,8 @@ class Period:
     """The days being planned. `weekday` is that of day 0, with Monday as 0.
 
     Where it `repeats`, the last day is followed by the first. The compiler has seen to that, so
-    only reports need know: a day outside the period stands for one inside it.
+    only reports need know: a day outside the period stands for one inside it. The same goes for
+    `week_start`, and for the first and last weekday of the `weekend`.
     """
 
     days: int
@@ -50,6 +51,8 @@ class Period:
     start: datetime.date | None = None
     timezone: str | None = None
     repeats: bool = False
+    week_start: int = field(default=0, compare=False)
+    weekend: tuple[int, int] = field(default=(5, 6), compare=False)
 
     def date(self, day: int) -> datetime.date | None:
         """Give a day's date, where the period has dates."""
@@ -75,7 +78,8 @@ class Option:
     """One thing that a cell can hold. `name` is its written form, and empty for `OFF`.
 
     `start` and `end` are wall-clock minutes from the midnight that opens the cell's day. A double
-    shift has the numbers of the two options that are its `halves`.
+    shift has the numbers of the two options that are its `halves`. Where a single option's hours
+    are stated, `paid` has its minutes as a numerator and a denominator.
     """
 
     name: str
@@ -84,6 +88,7 @@ class Option:
     start: int | None = None
     end: int | None = None
     halves: tuple[int, ...] = ()
+    paid: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -356,7 +361,10 @@ class Charge:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A named rule. A hard one has no prices and no charges. Higher priorities come first."""
+    """A named rule. A hard one has no prices and no charges. Higher priorities come first.
+
+    For reports, `text` has its lines as written, and `pricing` the words after its name.
+    """
 
     name: str
     span: Span
@@ -364,6 +372,8 @@ class Rule:
     priority: int
     constraints: tuple[Constraint, ...]
     charges: tuple[Charge, ...] = ()
+    text: str = field(default="", compare=False)
+    pricing: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -82,6 +83,8 @@ def catalogue(parts: Sequence[Table], offs: Sequence[Declared], span: Span) -> C
         for at, part in enumerate(parts)
     }
     has_pay = np.array([each is not None for each in pay])
+    for at in np.flatnonzero(has_pay)[1:]:
+        options[at] = replace(options[at], paid=Fraction(pay[at] or 0).as_integer_ratio())
     return Catalogue(tuple(options), holders, Exact.of([each or 0 for each in pay]), has_pay)
 
 

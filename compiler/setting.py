@@ -192,6 +192,7 @@ class Setting:
         ):
             remedy = "start it on another day of the week; the pattern is the same"
             raise error("a repeating period cannot split a weekend", line, help=remedy)
+        period = replace(period, week_start=week_start, weekend=weekend)
         return Timeline(period, week_start, weekend)
 
     def _weekday(self, node: syntax.Expression, module: Module) -> int:

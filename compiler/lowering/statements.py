@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import assert_never
 
@@ -31,7 +31,29 @@ def lower_rule(text: RuleText, frame: Frame) -> Rule:
     lines.mistakes.stop_if_any()
     priority = text.pricing.priority if text.pricing else 1
     constraints, charges = tuple(lines.constraints), tuple(lines.charges)
-    return Rule(text.name, text.span, text.pricing is None, priority, constraints, charges)
+    hard, written = text.pricing is None, "\n".join(_written(text.body))
+    price = _one_line(text.pricing) if text.pricing else ""
+    return Rule(text.name, text.span, hard, priority, constraints, charges, written, price)
+
+
+def _written(body: Sequence[syntax.Statement], indent: str = "") -> Iterator[str]:
+    """Give statements in their own words, one a line, without comments."""
+    for node in body:
+        if isinstance(node, syntax.ForEach):
+            yield f"{indent}{_one_line(node.loop)}:"
+            yield from _written(node.body, indent + "    ")
+        elif isinstance(node, syntax.When):
+            yield f"{indent}if {_one_line(node.condition)}:"
+            yield from _written(node.body, indent + "    ")
+            if node.otherwise:
+                yield f"{indent}else:"
+                yield from _written(node.otherwise, indent + "    ")
+        else:
+            yield indent + _one_line(node)
+
+
+def _one_line(node: syntax.Node) -> str:
+    return " ".join(filter(None, map(str.strip, node.span.text.split("\n"))))
 
 
 class _Lines:
