@@ -32,8 +32,37 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
             trial.unlink()
 
 
-def write_files(texts: Mapping[Path, str]) -> None:
-    """Write each text in full beside its path, and only then move them all into place."""
+def check_folder(folder: Path) -> None:
+    """Refuse, before the work is done, a folder that can be neither written into nor made."""
+    with _writing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise _refusal(folder, "it is not a folder", "choose another name")
+        if not folder.is_dir():
+            check_output(folder)
+        elif not os.access(folder, os.W_OK):
+            raise _refusal(folder, "it is read-only", "choose another name")
+
+
+@contextlib.contextmanager
+def making_folders(folders: Iterable[Path]) -> Iterator[None]:
+    """Make the folders that are missing, and remove them again if the block fails."""
+    made = []
+    try:
+        for folder in folders:
+            if not folder.is_dir():
+                with _writing(folder):
+                    folder.mkdir()
+                made.append(folder)
+        yield
+    except BaseException:
+        for folder in made:
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def write_files(texts: Mapping[Path, str | bytes]) -> None:
+    """Write each file in full beside its path, and only then move them all into place."""
     for path in texts:
         check_output(path)
     drafts = {path: _beside(_target(path)) for path in texts if not _is_stream(path)}
@@ -74,9 +103,11 @@ def _write_draft(draft: Path, data: bytes, replacing: Path) -> None:
         os.fsync(stream.fileno())
 
 
-def _encoded(path: Path, text: str) -> bytes:
+def _encoded(path: Path, text: str | bytes) -> bytes:
+    if isinstance(text, bytes):
+        return text
     # Without a byte-order mark, Excel reads CSV in the local code page and garbles accents.
-    marked = path.suffix.lower() == ".csv" and not text.isascii()
+    marked = path.suffix.lower() in (".csv", ".tsv") and not text.isascii()
     return text.encode("utf-8-sig" if marked else "utf-8", "backslashreplace")
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -17,7 +19,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 RosterLike: TypeAlias = PathLike | Mapping[str, Sequence[str]]
 """A roster file, a `Roster`, or each row's id with its options, "" being a day off."""
 
-_OTHER_FORMATS = {".htm", ".html", ".ics", ".json", ".ods", ".pdf", ".rules", ".xls", ".xlsx"}
+_EXPORTED = {".htm", ".html", ".ics", ".xlsx"}
+_NEVER_WRITTEN = {".json", ".ods", ".pdf", ".rules", ".xls", ".xlsb", ".xlsm"}
 
 
 class Roster(Mapping[str, tuple[str, ...]]):
@@ -51,18 +54,33 @@ class Roster(Mapping[str, tuple[str, ...]]):
         return roster_csv(self.grid, self.cells)
 
     def save(self, path: PathLike) -> None:
-        """Write the roster file. An existing file is replaced whole or not at all."""
+        """Write the roster as CSV or TSV. An existing file is replaced whole or not at all."""
         check_roster_output(Path(path))
-        write_files({Path(path): self.to_csv()})
+        write_files({Path(path): roster_text(self, Path(path))})
+
+
+def roster_text(roster: Roster, path: Path) -> str:
+    """Give a roster with tabs between its cells for a `.tsv` file, and otherwise with commas."""
+    if path.suffix.lower() != ".tsv":
+        return roster.to_csv()
+    text = io.StringIO()
+    rows = csv.reader(io.StringIO(roster.to_csv(), newline=""))
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def check_roster_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a path that a roster cannot be saved to."""
+    """Refuse a path that a roster cannot be saved to as text."""
     check_output(path, inputs)
-    if path.suffix.lower() in _OTHER_FORMATS:
+    if path.suffix.lower() in _EXPORTED:
         raise error(
-            f"a roster is written as CSV, so it cannot be called `{path.name}`",
-            help=f"call it `{path.stem}.csv`",
+            f"`{path.name}` needs the rules as well as the roster",
+            help=f"use `wardplan.export(model, roster, path)`, or call it `{path.stem}.csv`",
+        )
+    if path.suffix.lower() in _NEVER_WRITTEN:
+        raise error(
+            f"a roster cannot be written as `{path.suffix}`",
+            help="end its name with .csv, .tsv, .xlsx, .html or .ics",
         )
 
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import math
 import queue
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 import wardplan
 from wardplan.commands import terminal
+from wardplan.commands.export import declare_outputs
 from wardplan.commands.shared import Exit, declare_json, declare_rules, load_rules
-from wardplan.dsl.diagnostics import Diagnostic, InputError, printable
+from wardplan.dsl.diagnostics import Diagnostic, printable
 from wardplan.solvers import BACKENDS
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ _MOST_READING_SHARE = 0.95
 _POLL_SECONDS = 0.02
 _MOST_EXPLAINING_SECONDS = 60.0
 _EXPLAINING_SHARE = 0.9
+_MOST_WRITING_SHARE = 0.5
 
 _Result = TypeVar("_Result")
 
@@ -35,8 +38,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
     declare_rules(parser)
-    add("-o", "--output", type=Path, metavar="ROSTER.csv", help="save the roster")
-    add("--from", type=Path, metavar="ROSTER.csv", dest="start", help="start from this roster")
+    declare_outputs(parser)
+    add("--from", type=Path, metavar="ROSTER", dest="start", help="start from this roster")
     add("--backend", metavar="|".join(BACKENDS), help="how to search (default: auto)")
     add("--solver", metavar="NAME", help="which MiniZinc solver, with --backend minizinc")
     add("--time-limit", metavar="SECONDS", help="for the whole command (default: 60)")
@@ -49,9 +52,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     """Solve, save the roster and show it."""
+    from wardplan import exporting
     from wardplan.commands.progress import showing_progress, stop_on_signal
     from wardplan.reports.grid import is_huge
-    from wardplan.roster import check_roster_output
 
     options = wardplan.SolveOptions.given(
         **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
@@ -63,15 +66,21 @@ def run(arguments: argparse.Namespace) -> Exit:
         return Exit.OUT_OF_TIME
     model = loaded.model
     if arguments.output:
-        check_roster_output(arguments.output, loaded.inputs)
+        exporting.check_outputs(arguments.output, loaded.inputs, model)
     elif is_huge(model.grid) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
+    writing = exporting.seconds_to_save(model, arguments.output)
+    searching = options.model_dump()
+    if math.isfinite(options.seconds):
+        searching["time_limit"] = max(
+            options.seconds - writing, (1 - _MOST_WRITING_SHARE) * options.seconds
+        )
     with stop_on_signal() as stop:
         with showing_progress(arguments.began, stop) as progress:
             solution = wardplan.solve(
                 model,
-                **options.model_dump(),
+                **searching,
                 start=arguments.start,
                 relax=arguments.relax,
                 progress=progress,
@@ -86,7 +95,7 @@ def run(arguments: argparse.Namespace) -> Exit:
             )
             seconds = round(time.monotonic() - arguments.began, 3)
             solution = solution.model_copy(update={"seconds": seconds})
-        _deliver(solution, arguments, explanation)
+        _deliver(solution, arguments, explanation, _save(model, solution, arguments))
     if solution.roster is not None:
         return Exit.BROKEN if solution.breaches else Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
@@ -136,18 +145,23 @@ def _unread(backend: str, began: float) -> Solution:
     )
 
 
+def _save(model: Model, solution: Solution, arguments: argparse.Namespace) -> list[str]:
+    from wardplan.exporting import save
+
+    try:
+        return [] if solution.roster is None else save(model, solution.roster, arguments.output)
+    except Exception:
+        if not arguments.json:
+            _show(solution)  # The search's result should not be lost with the file.
+        raise
+
+
 def _deliver(
-    solution: Solution, arguments: argparse.Namespace, explanation: Explanation | None = None
+    solution: Solution,
+    arguments: argparse.Namespace,
+    explanation: Explanation | None = None,
+    saved: Sequence[str] = (),
 ) -> None:
-    saved = None
-    if solution.roster is not None and arguments.output:
-        try:
-            solution.roster.save(arguments.output)
-        except InputError:
-            if not arguments.json:
-                _show(solution)  # The search's result should not be lost with the file.
-            raise
-        saved = arguments.output
     if explanation:
         from wardplan.reports.explanations import conflict_lines
 
@@ -162,8 +176,8 @@ def _deliver(
         terminal.say_json(solution.model_dump(mode="json") | why)
         return
     _show(solution)
-    if saved:
-        terminal.say(f"Saved as {saved}")
+    for line in saved:
+        terminal.say(line)
 
 
 def _show(solution: Solution) -> None:

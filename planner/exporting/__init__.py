@@ -1,25 +1,114 @@
-"""A roster as a workbook, a web page and calendars."""
+"""A roster as a workbook, a web page and calendars. Each form's libraries load only for it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
 
+from wardplan.api import load
 from wardplan.compiler.model import Model
-from wardplan.files import write_files
-from wardplan.roster import Roster, check_roster_output
+from wardplan.dsl.diagnostics import error
+from wardplan.files import check_output, making_folders, write_files
+from wardplan.roster import (
+    PathLike,
+    Roster,
+    RosterLike,
+    cells_of,
+    check_roster_output,
+    roster_text,
+)
+
+_REPORTS = (".xlsx", ".html", ".htm")
+_CALENDARS = ".ics"
+_SECONDS_A_FILE = 0.3
+_SECONDS_A_CELL = 4e-5
 
 
-def check_outputs(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before the work is done, paths that a roster cannot be saved to."""
+def export(model: Model | PathLike, roster: RosterLike, *paths: PathLike, title: str = "") -> None:
+    """Write a roster to each path, in the form that its extension names.
+
+    These are `.csv`, `.tsv`, `.xlsx` and `.html`; `NAME.ics` makes a folder `NAME` with a calendar
+    for each person. `title` heads the workbook and the page. All are written, or none.
+    """
+    from wardplan.compiler.reading.sheets import noting_paths
+
+    if not paths:
+        raise error("there is nothing to write", help='add a path, such as "roster.html"')
+    with noting_paths() as inputs:
+        loaded = model if isinstance(model, Model) else load(model)
+        cells = cells_of(roster, loaded.grid)
+    check_outputs(map(Path, paths), inputs, loaded)
+    save(loaded, Roster(loaded.grid, cells), map(Path, paths), title=title)
+
+
+def check_outputs(
+    paths: Iterable[Path], inputs: Iterable[Path] = (), model: Model | None = None
+) -> None:
+    """Refuse, before the work is done, paths that a roster, or this model's, cannot be saved to."""
     inputs = list(inputs)
     for path in paths:
-        check_roster_output(path, inputs)
+        if _form(path) == _CALENDARS:
+            from wardplan.exporting.calendars import check_calendars
+
+            check_calendars(path, inputs, model.grid if model else None)
+        elif _form(path) in _REPORTS:
+            check_output(path, inputs)
+        else:
+            check_roster_output(path, inputs)
 
 
-def save(model: Model, roster: Roster, paths: Iterable[Path]) -> list[str]:
+def seconds_to_save(model: Model, paths: Iterable[Path]) -> float:
+    """Estimate how long saving takes, so that a command can keep its time limit."""
+    rows, days, _ = model.grid.shape
+    slow = sum(_form(path) in (*_REPORTS, _CALENDARS) for path in paths)
+    return slow * (_SECONDS_A_FILE + _SECONDS_A_CELL * rows * days)
+
+
+def save(model: Model, roster: Roster, paths: Iterable[Path], *, title: str = "") -> list[str]:
     """Write a roster to each path in the form that its extension names. Say what was written."""
-    paths = list(paths)
-    check_outputs(paths)
-    write_files(dict.fromkeys(paths, roster.to_csv()))
-    return [f"Saved as {path}" for path in paths]
+    paths = list(dict.fromkeys(paths))
+    check_outputs(paths, (), model)
+    if roster.grid is not model.grid:
+        roster = Roster(model.grid, cells_of(roster, model.grid))
+    files = _reports(model, roster, [path for path in paths if _form(path) in _REPORTS], title)
+    folders, said = [], []
+    for path in paths:
+        if _form(path) == _CALENDARS:
+            from wardplan.exporting.calendars import calendar_files, folder_of
+
+            folders.append(folder_of(path))
+            files |= calendar_files(model.grid, roster.cells, folders[-1])
+            said.append(f"Saved a calendar for each {model.grid.noun} in the folder {folders[-1]}")
+        else:
+            if path not in files:
+                files[path] = roster_text(roster, path)
+            said.append(f"Saved as {path}")
+    with making_folders(folders):
+        write_files(files)
+    return said
+
+
+def _reports(
+    model: Model, roster: Roster, paths: list[Path], title: str
+) -> dict[Path, str | bytes]:
+    if not paths:
+        return {}
+    from wardplan.exporting.digest import digest
+
+    facts = digest(model, roster.cells, title)
+    files: dict[Path, str | bytes] = {}
+    for path in paths:
+        if _form(path) == ".xlsx":
+            from wardplan.exporting.workbook import workbook
+
+            files[path] = workbook(facts)
+        else:
+            from wardplan.exporting.page import page
+
+            files[path] = page(facts)
+    return files
+
+
+def _form(path: Path) -> str:
+    """Give a path's extension, even where that is all of its name."""
+    return path.suffix.lower() or (path.name.lower() if path.name.startswith(".") else "")
