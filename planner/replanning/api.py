@@ -1,0 +1,102 @@
+"""Mend a published roster. The `replan` command is built on this."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from wardplan import scoring
+from wardplan.backends.interface import Search
+from wardplan.compiler.model import Model
+from wardplan.compiler.program import Program
+from wardplan.dsl.diagnostics import error
+from wardplan.files import rule_file
+from wardplan.options import SolveOptions
+from wardplan.replanning import arguments
+from wardplan.replanning.arguments import DayLike
+from wardplan.replanning.describing import plan
+from wardplan.replanning.engine import Morning, Replanner
+from wardplan.replanning.mending import portion
+from wardplan.replanning.results import Replan
+from wardplan.roster import PathLike, RosterLike
+
+_MOST_ALTERNATIVES = 20
+_SEARCHING_SHARE = 0.9
+_BEST_SHARE = 0.7
+"""The part of the search that the best plan may use while alternatives are waiting."""
+
+
+def replan(
+    rules: PathLike,
+    published: RosterLike,
+    *,
+    today: DayLike,
+    absent: Iterable[Sequence[DayLike]] = (),
+    window: int | None = None,
+    alternatives: int = 2,
+    original: RosterLike | None = None,
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    stop: threading.Event | None = None,
+    since: float | None = None,
+) -> Replan:
+    """Mend a published roster from today on, by default with the fewest changes.
+
+    Each of `absent` is an id, a first day and perhaps a last. Only `window` days from today may
+    change. `original` is the roster as first published. With neither limit, the search stops soon
+    after it has a good plan, and within 60 seconds. The rest is as for `solve`.
+    """
+    began = time.monotonic() if since is None else since
+    options = SolveOptions.given(
+        time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers
+    )
+    now = arguments.day(today, "today")
+    absences = [arguments.absence(each) for each in absent]
+    days = None if window is None else arguments.whole_number(window, "the window", 1)
+    most = arguments.whole_number(alternatives, "the alternatives", 0, _MOST_ALTERNATIVES)
+    stop = stop or threading.Event()
+    whole = Search(began + options.seconds, options.seed, options.workers, stop=stop)
+    search = replace(portion(whole, _SEARCHING_SHARE), work_limit=options.work_limit)
+    morning = Replanner(_program(rules, parameters or {})).replan(
+        arguments.roster(published, "published"),
+        now,
+        portion(search, _BEST_SHARE) if most else search,
+        absences=absences,
+        window=days,
+        original=None if original is None else arguments.roster(original, "original"),
+        brief=time_limit is None and work_limit is None,
+        check=lambda grid: arguments.check_days(grid, now, days, absences),
+    )
+    best = plan(morning, morning.after, whole)
+    others = tuple(plan(morning, each) for each in morning.alternatives(most, search))
+    model, grid = morning.model, morning.after.roster.grid
+    details = {
+        "fewest": morning.fewest if morning.task.counts_changes else None,
+        "alternatives": others,
+        "model": model if grid is model.grid else Model(grid, ()),
+        "measures": scoring.measurements(model, morning.after.cells),
+        "notes": (*_notes(morning), *morning.notes),
+        "warnings": model.warnings,
+        "stopped": stop.is_set(),
+        "seconds": round(time.monotonic() - began, 3),
+    }
+    return Replan.model_validate(dict(best) | details)
+
+
+def _program(rules: PathLike, parameters: Mapping[str, object]) -> Program:
+    for name in {"today", "window_end", "roster_end"}.intersection(parameters):
+        remedy = "it follows from `--today`, `--window` and the published roster"
+        raise error(f"`{name}` cannot be set here", help=remedy)
+    return Program(rule_file(rules), {name: str(value) for name, value in parameters.items()})
+
+
+def _notes(morning: Morning) -> Iterable[str]:
+    if morning.today + morning.offset < 0:
+        yield "today is before the roster's first day, so none of it is in the past"
+    if morning.after.relaxed and not morning.unavoidable:
+        yield "a plan that keeps every hard rule may exist; a longer time limit may find it"

@@ -1,0 +1,267 @@
+"""A ward's rules as they stand on one morning: with today, the published roster and the absent."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from wardplan.compiler import limits
+from wardplan.compiler.arrays import Bools
+from wardplan.compiler.lowering.rules import Lowering
+from wardplan.compiler.lowering.ward import Ward
+from wardplan.compiler.model import Cells, Grid, Model, Rule
+from wardplan.compiler.program import LIBRARY, Module, Program
+from wardplan.compiler.reading.cells import parse_cells
+from wardplan.compiler.reading.rosters import Pin, loose_cells
+from wardplan.compiler.reading.sheets import Sheet, plain
+from wardplan.compiler.setting import Setting
+from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import InputError, Span, error, suggest
+from wardplan.dsl.parser import parse_value
+from wardplan.roster import Roster
+
+FEWEST_CHANGES = "Fewest changes"
+_RULES = LIBRARY / "replanning.rules"
+
+Day: TypeAlias = datetime.date | int
+"""A date, or a day's number from 1 in the published roster."""
+
+
+class Absence(NamedTuple):
+    """Somebody is away from one day to another, both included."""
+
+    who: str
+    first: Day
+    last: Day
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """One morning's model. Its period starts `offset` days into the `whole` published roster.
+
+    `today` is a day of the period. `newcomers` marks the rows that the published roster lacks, and
+    `vacated` the days of the period on which it has work for somebody who has gone.
+    """
+
+    model: Model
+    whole: Roster
+    offset: int
+    today: int
+    newcomers: Bools
+    vacated: Bools
+
+    @property
+    def published(self) -> Cells:
+        """The published cells on the period's days."""
+        return self.whole.cells[:, self.offset : self.offset + self.model.grid.period.days]
+
+    def spliced(self, cells: Cells) -> Roster:
+        """Give the whole roster, with these cells on the period's days."""
+        whole = self.whole.cells.copy()
+        whole[:, self.offset : self.offset + cells.shape[1]] = cells
+        return Roster(self.whole.grid, whole)
+
+
+class Compiler:
+    """Compiles one program for any morning. It changes the program, and reads each table once."""
+
+    def __init__(self, program: Program) -> None:
+        root, span = program.root, Span(str(program.root.path))
+        use = syntax.Use(span, syntax.Name(span, _RULES.stem), (), ())
+        program.amend([use], Module(root.path, root.folder))
+        self._program = program
+        self._library = next(
+            each for each in root.reach() if each.path.resolve() == _RULES.resolve()
+        )
+        self._read: dict[str, Sheet] = {}
+
+    def situation(
+        self,
+        published: Sheet,
+        today: Day,
+        absences: Iterable[Absence],
+        window: int | None,
+        supplied: Mapping[str, Sheet],
+    ) -> Situation:
+        """Compile. `supplied` replaces tables and rosters by name, and may hold `original`."""
+        dates = dates_of(published)
+        today = as_date(today, dates)
+        self._set_days(today, window, dates)
+        away = [
+            Absence(plain(who).strip(), as_date(first, dates), as_date(last, dates))
+            for who, first, last in absences
+        ]
+        sheets = {"original": published, **supplied, "published": published}
+        sheets["reported_absences"] = _table(away)
+        setting = _Setting(self._program, sheets, self._read, today)
+        ward = setting.ward()
+        _refuse_strangers(away, ward.grid)
+        lowering = Lowering(self._program, ward)
+        model = lowering.model(setting.pins(ward.grid))
+        warnings = dict.fromkeys([*setting.warnings, *model.warnings])
+        own = (w for w in warnings if not (w.spans and w.spans[0].file == str(self._library.path)))
+        return setting.situation(replace(model, warnings=tuple(own)))
+
+    def _set_days(self, today: Day, window: int | None, dates: Dates | None) -> None:
+        library = self._library
+        values = {
+            "today": f"days.first + {today - 1}" if isinstance(today, int) else str(today),
+            "roster_end": str(dates.last) if dates else "days.last",
+            "window_end": f"min(today + {window - 1}, roster_end)" if window else "roster_end",
+        }
+        for name, text in values.items():
+            # A ward's own `today` would hide the library's, so it is set too.
+            for module in self._program.root.reach() if name == "today" else [library]:
+                if (parameter := module.definitions.get(name)) and parameter.settable:
+                    parameter.body, parameter.module = parse_value(text, "--today"), library
+
+
+class Dates(NamedTuple):
+    """A roster's first and last day."""
+
+    first: datetime.date
+    last: datetime.date
+
+
+def is_fewest_changes(rule: Rule) -> bool:
+    """Tell whether a rule is the library's, which counts changed cells."""
+    return (rule.name, rule.span.file) == (FEWEST_CHANGES, str(_RULES))
+
+
+def dates_of(roster: Sheet) -> Dates | None:
+    """Give the dates that head a roster's columns, unless its days are numbered."""
+    dates, problems = parse_cells("date", roster.header[1:2] + roster.header[1:][-1:])
+    return Dates(*dates) if dates and not problems else None
+
+
+def as_date(day: Day, dates: Dates | None) -> Day:
+    """Turn a day's number into its date, where the roster has dates."""
+    return dates.first + datetime.timedelta(day - 1) if dates and isinstance(day, int) else day
+
+
+def place_of(day: Day, grid: Grid) -> int:
+    """Count a day from 0 at the start of a grid's period."""
+    if isinstance(day, int):
+        return day - 1
+    if grid.period.start is None:
+        raise error("the period has no dates", help=f"give the day's number from 1, not {day}")
+    return (day - grid.period.start).days
+
+
+def sheet_of(roster: Roster, name: str) -> Sheet:
+    """Write a roster out, so that a model with other rows or options can read it by name."""
+    names = np.array([plain(option.name) for option in roster.grid.options], object)
+    cells = names[roster.cells].tolist()
+    rows = [[who, *taken] for who, taken in zip(roster.grid.rows, cells, strict=True)]
+    return Sheet(name, (roster.grid.noun, *roster.days), 1, rows, list(range(2, len(rows) + 2)))
+
+
+class _Setting(Setting):
+    """A setting whose period may lie inside the published roster, which then gives its history."""
+
+    _whole: Roster
+    _offset: int
+
+    def __init__(
+        self, program: Program, supplied: Mapping[str, Sheet], read: dict[str, Sheet], today: Day
+    ) -> None:
+        super().__init__(program, supplied)
+        self._given, self._read, self._today = supplied, read, today
+
+    def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
+        """Give a sheet that is handed over, or was read on an earlier morning."""
+        name = node.name.text
+        if name not in self._given and name not in self._read:
+            self._read[name] = super().sheet(node, module)
+        return self._given.get(name) or self._read[name]
+
+    def ward(self) -> Ward:
+        """Read everything. The published roster has the period's own past."""
+        ward = super().ward()
+        alike = (name for name, sheet in self._given.items() if sheet is self._given["published"])
+        shared = {n: ward.rosters[n]._replace(history=None) for n in alike if n in ward.rosters}
+        return replace(ward, rosters=ward.rosters | shared)
+
+    def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
+        """Read the pinned cells, leaving out those on the published roster's other days."""
+        try:
+            return super().pins(grid)
+        except InputError:
+            files = super().pins(self._whole.grid)
+        days = range(self._offset, self._offset + grid.period.days)
+        return [
+            (span, [replace(pin, day=pin.day - self._offset) for pin in pins if pin.day in days])
+            for span, pins in files
+        ]
+
+    def situation(self, model: Model) -> Situation:
+        """Place the published roster beside the model that this setting gave."""
+        grid, rows = model.grid, self._own_rows(self._given["published"]).rows
+        listed, staff = {row[0] for row in rows}, set(grid.rows)
+        work = {plain(option.name) for option in grid.options if option.works}
+        vacated = np.zeros(grid.period.days, bool)
+        for who, *cells in rows:
+            if who not in staff:
+                vacated |= [cell in work for cell in cells[self._offset :][: len(vacated)]]
+        newcomers = np.array([who not in listed for who in grid.rows])
+        whole = self._whole
+        whole = Roster(grid, whole.cells) if whole.grid.period == grid.period else whole
+        return Situation(
+            model, whole, self._offset, place_of(self._today, grid), newcomers, vacated
+        )
+
+    def _with_history(self, ward: Ward) -> Ward:
+        self._place(ward.grid)
+        if not self._offset:
+            return super()._with_history(ward)
+        try:
+            earlier = super()._with_history(replace(ward, grid=self._whole.grid)).grid.history
+        except InputError:
+            # The history may instead end where the period starts; then it says nothing new.
+            super()._with_history(ward)
+            earlier = ward.grid.history
+        history = np.hstack([earlier, self._whole.cells[:, : self._offset]])
+        return replace(ward, grid=replace(ward.grid, history=history[:, -limits.HISTORY_DAYS :]))
+
+    def _place(self, grid: Grid) -> None:
+        """Read the published roster, and find the period in it."""
+        period, sheet = grid.period, self._own_rows(self._given["published"])
+        if period.repeats:
+            remedy = "put the pattern on dates, and mend that roster"
+            raise error("a repeating period has no today", Span(sheet.file), help=remedy)
+        place_of(self._today, grid)
+        first, cells, _ = loose_cells(sheet, grid)
+        days = cells.shape[1]
+        numbered = re.fullmatch(r"-?\d+", sheet.header[1]) is not None
+        if first > 0 or first + days < period.days:
+            headline = (
+                f"the published roster runs from {period.name(first)} to "
+                f"{period.name(first + days - 1)}, but the period from {period.name(0)} to "
+                f"{period.name(period.days - 1)}"
+            )
+            remedy = "give a roster with all of the period's days"
+            raise error(headline, sheet.header_span(), help=remedy)
+        if numbered and (first, days) != (0, period.days):
+            remedy = "head its columns with dates, or give it just the period's days"
+            headline = "a published roster with numbered days cannot be longer than the period"
+            raise error(headline, sheet.header_span(), help=remedy)
+        weekday = (period.weekday + first) % 7
+        whole = replace(period, days=days, weekday=weekday, start=period.date(first))
+        self._whole, self._offset = Roster(replace(grid, period=whole), cells), -first
+
+
+def _table(absences: Sequence[Absence]) -> Sheet:
+    rows = [[who, str(first), str(last)] for who, first, last in absences]
+    return Sheet("--absent", Absence._fields, 0, rows, [0] * len(rows))
+
+
+def _refuse_strangers(absences: Iterable[Absence], grid: Grid) -> None:
+    staff = set(grid.rows)
+    for who in (each.who for each in absences if each.who not in staff):
+        remedy = suggest(who, grid.rows, "give the id as its table has it, in quotes if need be")
+        raise error(f"there is no {grid.noun} `{who}`, so none can be absent", help=remedy)

@@ -1,0 +1,146 @@
+"""Replanning in memory, one morning after another. `replan` and simulations are built on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from wardplan.backends.interface import Search
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.evaluator import Evaluator, Score, evaluate, measured
+from wardplan.compiler.model import Cells, Grid, Model
+from wardplan.compiler.program import Program
+from wardplan.compiler.reading.sheets import Sheet
+from wardplan.replanning.alternatives import alternatives
+from wardplan.replanning.compiling import Absence, Compiler, Day, Situation, sheet_of
+from wardplan.replanning.excuses import Blame, Excuses
+from wardplan.replanning.freedom import freedom
+from wardplan.replanning.mending import Task, mend
+from wardplan.roster import Roster
+
+__all__ = ["Absence", "Blame", "Morning", "Replanner", "Standing"]
+
+
+class Replanner:
+    """Keeps a program, which it changes, and the tables that it has read. Use one a thread.
+
+    `backend` is for the search of a window. By default that is CP-SAT, or `auto` if it is large.
+    """
+
+    def __init__(self, program: Program, backend: str | None = None) -> None:
+        self._compiler, self._backend = Compiler(program), backend
+
+    def replan(
+        self,
+        published: Roster | Sheet,
+        today: Day,
+        search: Search,
+        *,
+        absences: Iterable[Absence] = (),
+        window: int | None = None,
+        original: Roster | Sheet | None = None,
+        supplied: Mapping[str, Sheet] | None = None,
+        brief: bool = False,
+        check: Callable[[Grid], None] = lambda grid: None,
+    ) -> Morning:
+        """Mend a roster on `window` days from today. There is always a result.
+
+        Rosters are matched to the model by names. `supplied` replaces tables and rosters by name.
+        A `brief` search goes by the clock; any other repeats if `search` has a work limit.
+        `check` is shown the whole roster's grid before the search, and may refuse it.
+        """
+        sheets = dict(supplied or {})
+        if original is not None:
+            sheets["original"] = _sheet(original, "original")
+        published = _sheet(published, "published")
+        situation = self._compiler.situation(published, today, absences, window, sheets)
+        check(situation.whole.grid)
+        free = freedom(situation.model, situation.published, situation.today, window)
+        task = Task(situation.model, free, Excuses(situation, free), brief, self._backend)
+        return Morning(situation, task, search)
+
+
+class Standing:
+    """How the model's period fares with some cells. Each figure is worked out when asked for."""
+
+    def __init__(self, situation: Situation, excuses: Excuses, cells: Cells) -> None:
+        self.cells = cells
+        self._situation, self._excuses = situation, excuses
+        self._model = situation.model
+
+    @cached_property
+    def roster(self) -> Roster:
+        """The whole published roster, with these cells in it."""
+        return self._situation.spliced(self.cells)
+
+    @cached_property
+    def changes(self) -> Ints:
+        """The row and the day of the period of each cell that differs from the published one."""
+        return np.argwhere(self.cells != self._situation.published)
+
+    @cached_property
+    def score(self) -> Score:
+        """Every rule's breaches and cost, with nothing excused."""
+        return evaluate(self._model, self.cells)
+
+    @cached_property
+    def measures(self) -> dict[str, list[Fraction]]:
+        """The values of each measure, in the order of its loop."""
+        return {each.name: measured(each, self.evaluator) for each in self._model.measures}
+
+    @cached_property
+    def breaches(self) -> dict[Blame, Score]:
+        """The breaches of hard rules, by their blame."""
+        return self._excuses.sorted(self.evaluator)
+
+    @property
+    def relaxed(self) -> bool:
+        """Whether a hard rule is broken with no excuse."""
+        return bool(self.breaches[Blame.NEW].rules)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """The values of the model's quantities."""
+        return Evaluator(self._model.grid, self.cells)
+
+
+class Morning:
+    """One replan. The model's period starts `offset` days into the published roster.
+
+    `before` is that roster, `unmended` is it with the absent taken off, and `after` is the result.
+    `optimal` is whether that is proved best, and `fewest` whether changes rank first and none
+    fewer would do. `unavoidable` is whether it is proved that every roster has a new breach.
+    """
+
+    def __init__(self, situation: Situation, task: Task, search: Search) -> None:
+        self.task, self._situation = task, situation
+        self.model: Model = situation.model
+        self.offset, self.today = situation.offset, situation.today
+        self._mending, self._certain = mend(task, search)
+        assert self._mending.cells is not None
+        self.before = self._standing(situation.published)
+        self.unmended = self._standing(task.freedom.base)
+        self.after = self._standing(self._mending.cells)
+        self.optimal = self._mending.best
+        self.fewest = task.counts_changes and self._mending.fewest
+        self.backend, self.notes = self._mending.backend, self._mending.notes
+
+    @property
+    def unavoidable(self) -> bool:
+        """Whether the result has a new breach, and it is proved that every roster has one."""
+        return self._certain and self.after.relaxed
+
+    def alternatives(self, most: int, search: Search) -> list[Standing]:
+        """Look for so many other results, that ask other people. The best comes first."""
+        found = alternatives(self.task, self._mending, most, search) if most else ()
+        return sorted(map(self._standing, found), key=lambda each: each.score.levels)
+
+    def _standing(self, cells: Cells) -> Standing:
+        return Standing(self._situation, self.task.excuses, cells)
+
+
+def _sheet(roster: Roster | Sheet, name: str) -> Sheet:
+    return roster if isinstance(roster, Sheet) else sheet_of(roster, name)

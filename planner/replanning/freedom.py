@@ -1,0 +1,131 @@
+"""What each cell may hold once the past is frozen and the absent are off."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wardplan.backends.domains import domains, hard_claims
+from wardplan.compiler.arrays import Bools, Sets, distinct, full
+from wardplan.compiler.model import (
+    OFF,
+    UNLIMITED,
+    Bound,
+    Cells,
+    Claim,
+    Constraint,
+    Count,
+    Grid,
+    Linear,
+    Model,
+    Rule,
+    Terms,
+)
+from wardplan.explaining.prover import NOWHERE, no_origin
+from wardplan.explaining.weakening import bans
+
+
+@dataclass(frozen=True, eq=False)
+class Freedom:
+    """Options by row and day: those that the `window` leaves, and those that bans then leave.
+
+    A ban is a hard rule that allows none at all of something, as an absence or leave does.
+    """
+
+    published: Cells
+    window: Bools
+    allowed: Bools
+
+    @cached_property
+    def forced(self) -> Bools:
+        """The cells that must change, whatever else does."""
+        kept: Bools = np.take_along_axis(self.allowed, self.published[:, :, None], 2)[:, :, 0]
+        return ~kept
+
+    @cached_property
+    def base(self) -> Cells:
+        """The published roster, with the banned taken off and nobody called in."""
+        return np.where(self.forced, self.allowed.argmax(axis=2), self.published)
+
+    @cached_property
+    def free(self) -> Bools:
+        """The cells that have a choice."""
+        free: Bools = np.count_nonzero(self.allowed, axis=2) > 1
+        return free
+
+    def within(self, area: Bools) -> Bools:
+        """Give the options allowed when only some cells may leave the base."""
+        return np.where(area[:, :, None], self.allowed, _only(self.base, self.allowed.shape[2]))
+
+
+def freedom(model: Model, published: Cells, today: int, days: int | None) -> Freedom:
+    """Free so many days from today, or all of them."""
+    grid = model.grid
+    window = _only(published, len(grid.options))
+    window[:, max(today, 0) : None if days is None else max(today + days, 0)] = True
+    if 0 <= today < grid.period.days:
+        window[:, today] &= _not_under_way(grid, published[:, today])
+    allowed = window & domains(Model(grid, (hard_rule(_bans(model)),)))
+    # Where nothing is left, the cell comes as near to a day off as the window lets it.
+    row, day = np.nonzero(~allowed.any(axis=2))
+    allowed[row, day, window[row, day].argmax(axis=1)] = True
+    return Freedom(published, window, allowed)
+
+
+def is_ban(claim: Claim) -> Bools:
+    """Mark the entries that allow nothing more of something, whatever the history has of it."""
+    if not isinstance(claim, Bound):
+        return np.zeros(len(claim), bool)
+    return bans(replace(claim, high=claim.high - claim.value.constant, value=_bare(claim.value)))
+
+
+def hard_rule(claims: list[Claim]) -> Rule:
+    """Make a rule that no planner wrote."""
+    constraints = (Constraint(claim, None, no_origin(len(claim))) for claim in claims)
+    return Rule("", NOWHERE, True, 1, tuple(constraints))
+
+
+def as_rule(allowed: Bools) -> Rule:
+    """Give the hard rule that a roster takes only allowed options."""
+    rows, days, options = allowed.shape
+    row, day = np.nonzero(~allowed.all(axis=2))
+    barred = Sets.of(~allowed[row, day])
+    first, entry = distinct(row, barred.index)
+    when = np.zeros((len(first), days), bool)
+    when[entry, day] = True
+    weights = barred.table.astype(np.int64).reshape(-1, options)
+    taken = Count(Sets.singles(row[first], rows), Sets.of(when), weights, barred.index[first])
+    size, each = len(first), np.arange(len(first))
+    value = Linear(full(size, 0), (Terms(taken, each, each, full(size, 1)),))
+    return hard_rule([Bound(value, full(size, -UNLIMITED), full(size, 0))] if size else [])
+
+
+def _only(cells: Cells, options: int) -> Bools:
+    held: Bools = cells[:, :, None] == np.arange(options)
+    return held
+
+
+def _not_under_way(grid: Grid, cells: Cells) -> Bools:
+    """A night that is dated by its end began yesterday, so today nobody can take or drop it."""
+    begun = np.array(
+        [
+            (option.halves or (at,))[0] if option.works and (option.start or 0) < 0 else OFF
+            for at, option in enumerate(grid.options)
+        ]
+    )
+    alike: Bools = begun[cells, None] == begun
+    return alike
+
+
+def _bans(model: Model) -> list[Claim]:
+    return [
+        replace(claim, low=full(len(claim), -UNLIMITED), high=np.where(ban, claim.high, UNLIMITED))
+        for claim in hard_claims(model)
+        if isinstance(claim, Bound) and (ban := is_ban(claim)).any()
+    ]
+
+
+def _bare(value: Linear) -> Linear:
+    return replace(value, constant=full(len(value), 0))

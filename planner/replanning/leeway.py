@@ -1,0 +1,151 @@
+"""How far the cells that are still free can move a claim."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.backends.cpsat.scope import Scope
+from wardplan.compiler.arrays import Bools, Floats, Ints
+from wardplan.compiler.evaluator import Breaches, Evaluator, batches, boxed_cells
+from wardplan.compiler.extent import extent
+from wardplan.compiler.model import (
+    Bound,
+    Claim,
+    Count,
+    Grid,
+    Linear,
+    Pattern,
+    Positive,
+    Quantity,
+    Side,
+)
+from wardplan.explaining.reach import Reach
+from wardplan.explaining.slices import Slicer
+from wardplan.replanning.freedom import Freedom
+
+
+class Pull(NamedTuple):
+    """What each option of some cells adds towards a limit. It is `exact` if nothing else does."""
+
+    rows: Ints
+    days: Ints
+    gains: Ints
+    exact: bool
+
+
+def sliced(grid: Grid, claim: Claim, entries: Ints) -> Claim:
+    """Give the claim that has only these entries."""
+    if np.array_equal(entries, np.arange(len(claim))):
+        return claim
+    rows, _, options = grid.shape
+    return Slicer(np.arange(rows), np.arange(options)).claim(claim, entries)
+
+
+def pull(claim: Bound, entry: int, side: Side) -> Pull | None:
+    """Give the cells that a bound counts, with how each option helps against one side's breach."""
+    sign = 1 if side is Side.SHORT else -1
+    parts, exact = [], claim.guard is None
+    for count, entries, factors in _counts(claim.value, np.array([entry]), np.array([sign])):
+        if count is None:
+            exact = False
+            continue
+        owner, row = count.rows.pairs(entries)
+        at, day = count.days.pairs(entries[owner])
+        owner = owner[at]
+        gains = factors[owner, None] * count.weights[count.weighting[entries[owner]]]
+        parts.append((np.column_stack([row[at], day]), gains))
+    if not parts:
+        return None
+    places, gains = (np.concatenate(column) for column in zip(*parts, strict=True))
+    cells, cell = np.unique(places, axis=0, return_inverse=True)
+    total = np.zeros((len(cells), gains.shape[1]), np.int64)
+    np.add.at(total, cell.ravel(), gains)
+    return Pull(cells[:, 0], cells[:, 1], total, exact)
+
+
+def _counts(
+    value: Linear, entries: Ints, factors: Ints
+) -> Iterator[tuple[Count | None, Ints, Ints]]:
+    """List the counts in a sum, looking inside its conditions. None stands for anything else."""
+    for terms in value.terms:
+        owner, term = terms.of(entries)
+        source, inner, times = terms.source, terms.entry[term], factors[owner] * terms.factor[term]
+        if len(term):
+            yield source if isinstance(source, Count) else None, inner, times
+            if isinstance(source, Positive):
+                yield from _counts(source.value, inner, np.sign(times))
+
+
+class Leeway:
+    """Answers are safe, not tight: a breach that is called decided cannot be avoided."""
+
+    def __init__(self, grid: Grid, freedom: Freedom, base: Evaluator) -> None:
+        self.grid, self.reach = grid, Reach(grid)
+        self._freedom, self._base = freedom, base
+        self._known: dict[Quantity | Linear, tuple[Floats, Floats]] = {}
+
+    def in_window(self, claim: Claim) -> Bools:
+        """Mark the entries that may depend on a cell that is not frozen."""
+        return self._scope.touched(claim)
+
+    def decided(self, claim: Bound | Pattern, side: Side, found: Breaches) -> Bools:
+        """Mark those of the base roster's breaches that every allowed roster has."""
+        broken = sliced(self.grid, claim, found.entry)
+        if isinstance(broken, Pattern):
+            certain = self._matched(broken, found.last)
+        else:
+            assert isinstance(broken, Bound)
+            least, most = self._ends(broken.value)
+            certain = most < broken.low if side is Side.SHORT else least > broken.high
+        return certain if broken.guard is None else certain & (self._ends(broken.guard)[0] > 0)
+
+    @cached_property
+    def _scope(self) -> Scope:
+        freedom = self._freedom
+        return Scope(self.grid, freedom.window, freedom.base, self._base, lambda: math.inf)
+
+    def _matched(self, pattern: Pattern, last: Ints) -> Bools:
+        certain = np.ones(len(last), bool)
+        for back, step in enumerate(reversed(pattern.steps)):
+            allowed = self._freedom.allowed[pattern.rows, np.maximum(last - back, 0)]
+            certain &= (last < back) | ~(allowed & ~step.table[step.index]).any(axis=1)
+        return certain
+
+    def _ends(self, node: Quantity | Linear) -> tuple[Floats, Floats]:
+        """Give the least and the most of each entry."""
+        if node not in self._known:
+            self._known[node] = self._find_ends(node)
+        return self._known[node]
+
+    def _find_ends(self, node: Quantity | Linear) -> tuple[Floats, Floats]:
+        if isinstance(node, Count):
+            return self._counted(node)
+        if isinstance(node, Positive):
+            least, most = self._ends(node.value)
+            return (least >= 1).astype(float), (most >= 1).astype(float)
+        if isinstance(node, Linear):
+            ends = np.array([node.constant, node.constant], float)
+            for terms in node.terms:
+                parts = np.array(self._ends(terms.source))[:, terms.entry] * terms.factor
+                ends += [np.bincount(terms.owner, end, len(node)) for end in np.sort(parts, axis=0)]
+            return ends[0], ends[1]
+        any_roster = extent(node, self.grid.period.days)
+        ends = np.where(self._scope.touched(node), any_roster, self._base.value(node))
+        return ends[0], ends[1]
+
+    def _counted(self, count: Count) -> tuple[Floats, Floats]:
+        least, most = np.zeros(len(count)), np.zeros(len(count))
+        for entries in batches(count.rows.sizes * count.days.sizes * len(self.grid.options)):
+            entry, row, day = boxed_cells(count, entries)
+            weights, allowed = (
+                count.weights[count.weighting[entry]],
+                self._freedom.allowed[row, day],
+            )
+            least += np.bincount(entry, np.where(allowed, weights, np.inf).min(axis=1), len(count))
+            most += np.bincount(entry, np.where(allowed, weights, 0).max(axis=1), len(count))
+        return least, most
