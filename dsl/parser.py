@@ -100,7 +100,7 @@ def grammar() -> str:
 
 
 @functools.cache
-def _lark() -> Lark:
+def lalr() -> Lark:
     """Building the parse table takes a second, so it is kept in the user's own cache folder."""
     cache: str | bool = False
     with contextlib.suppress(OSError):
@@ -142,9 +142,9 @@ def _parsed(passage: Passage, start: str = "start") -> Any:
         raise error(headline, passage.span(0), help="keep data in tables, or split the rule")
     refuse_lookalikes(passage)
     try:
-        tree = _lark().parse(passage.text, start)
+        tree = lalr().parse(passage.text, start)
     except UnexpectedInput as failure:
-        raise complaint(failure, passage, _lark(), functools.partial(_reach, start)) from None
+        raise complaint(failure, passage, lalr(), functools.partial(_reach, start)) from None
     except MisalignedError as failure:
         raise misaligned(passage.span(failure.position)) from None
     if _depth(tree) > NESTING:
@@ -155,7 +155,7 @@ def _parsed(passage: Passage, start: str = "start") -> Any:
 
 def _reach(start: str, text: str) -> int:
     try:
-        _lark().parse(text, start)
+        lalr().parse(text, start)
     except UnexpectedInput as failure:
         return position(failure, text)
     except MisalignedError as failure:

@@ -14,7 +14,7 @@ from lark import Token
 
 from wardplan.dsl import syntax
 from wardplan.dsl.layout import Passage, indented
-from wardplan.dsl.parser import _lark, start_for
+from wardplan.dsl.parser import lalr, start_for
 
 _INDENT = 4
 _DEEPEST_HANG = 10 * _INDENT
@@ -66,7 +66,7 @@ def code_lines(passage: Passage, declaration: syntax.Declaration) -> Iterator[Li
 
 
 def _words(passage: Passage, start: str) -> list[_Word]:
-    parser = _lark().parse_interactive(passage.text, start)
+    parser = lalr().parse_interactive(passage.text, start)
     tokens = parser.exhaust_lexer()
     tree = parser.feed_token(Token("$END", ""))
     kept = {each.start_pos for each in tree.scan_values(lambda it: it is not None)}

@@ -157,6 +157,8 @@ class Encoder:
         if isinstance(claim, Run):
             kinds = {Side.SHORT: "runs_at_least", Side.OVER: "runs_at_most"}
             return [f"{kinds[side]}({self._run(claim, side)})" for side in sides]
+        if len(sides) == 2 and np.array_equal(claim.low, claim.high):
+            return [f"{self.value(claim.value)} = {self._limit(claim, Side.SHORT)}"]
         signs = {Side.SHORT: ">=", Side.OVER: "<="}
         return [f"{self.value(claim.value)} {signs[s]} {self._limit(claim, s)}" for s in sides]
 

@@ -186,6 +186,8 @@ class Solver:
     def _options(self, job: Job, search: Search) -> dict[str, Any]:
         flags = self._configuration.stdFlags
         options: dict[str, Any] = {"intermediate_solutions": "-a" in flags or "-i" in flags}
+        # MiniZinc 2.6's chain compression can drop both of `a <= b` and `b <= a`.
+        options["--no-chain-compression"] = True
         if "-r" in flags:
             options["random_seed"] = job.seed % 2**31
         if "-p" in flags and job.threads > 1:

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from wardplan.backends.budget import Budget
-from wardplan.backends.domains import domains
 from wardplan.backends.incumbent import Incumbent
 from wardplan.backends.interface import Outcome, Search
 from wardplan.backends.repair.loading import loaded

@@ -7,8 +7,9 @@ import numpy as np
 from wardplan.compiler.arrays import Bools, Sets
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit, negation, positive
+from wardplan.compiler.lowering.attributes import shown
 from wardplan.compiler.lowering.timeline import DAY
-from wardplan.compiler.lowering.values import Group, Items, Value, described
+from wardplan.compiler.lowering.values import Group, Items, Value, described, literal
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.dsl.diagnostics import Span, error
 
@@ -30,6 +31,8 @@ def arithmetic(ward: Ward, left: Value, operator: str, right: Value, span: Span)
     if operator == "at":
         days = Amount.of(conversions.day_numbers(ward, left, span) + ward.timeline.origin)
         return (days * DAY + conversions.as_amount(right, span, _T)).called(_M)
+    if operator == "+" and ward.early and _is_text(left) and _is_text(right):
+        return literal("".join(shown(ward, side, 0) for side in (left, right)), len(left))
     if operator == "+" and all(_are_options(ward, side) for side in (left, right)):
         return _doubles(ward, left, right, span)
     if operator == "except":
@@ -89,6 +92,10 @@ def contains(ward: Ward, collection: Value, item: Value, span: Span) -> Bools:
     table = conversions.common_table(ward, [collection, item], span)
     whole, part = (conversions.as_group(ward, side, table, span) for side in (collection, item))
     return _empty(part.members.combined(whole.sets, np.greater))
+
+
+def _is_text(value: Value) -> bool:
+    return isinstance(value, Items) and value.table.text and len(value) == 1
 
 
 def _are_options(ward: Ward, value: Value) -> bool:

@@ -99,8 +99,14 @@ def _is_off(node: syntax.IsOff, who: Ints, frame: Frame, required: bool) -> list
     if not required:
         amount = amount.marked(np.where((found.cells == 0) & (days.sizes > 0), VOID, 0))
     start, end = ward.catalogue.clock
+    timeline, group = ward.timeline, frame.group(node.days, ward.timeline.days)
     for by, spills in ((-1, end > DAY), (1, start < 0)):
-        beside = ward.timeline.shifted(days, by).combined(days, np.greater)
+        beside = timeline.shifted(days, by)
+        if group.recurring and not timeline.period.repeats:
+            # The Mondays go on outside the period, so its last night may run into one.
+            edge = timeline.shifted(group.sets, by)
+            beside = beside.combined(Sets(edge.table & timeline.inside, edge.index), np.logical_or)
+        beside = beside.combined(days, np.greater)
         amount += boxed(ward, rows, beside, Sets.same(spills, size)).amount
     about = About(np.arange(size), who, first_and_last(days))
     return bounded(amount, None, Amount.same(0, size), about, "shifts")

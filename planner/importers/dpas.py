@@ -1,4 +1,4 @@
-"""An instance of Ceschia and Schaerf's benchmark, as the tables of `rules/benchmarks/dpas.rules`."""
+"""One of Ceschia and Schaerf's instances, as the tables of `rules/benchmarks/dpas.rules`."""
 
 from __future__ import annotations
 

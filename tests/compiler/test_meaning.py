@@ -117,7 +117,9 @@ MISSED = {
     "nurse never works on every(3, days.first + 7)": lambda r: r.count(WORK, r.world.period[1::3]),
     "nurse is off on days.first": lambda r: falling_on(r, [0]),
     "nurse is off from 2 to 4": lambda r: falling_on(r, [1, 2, 3]),
-    "nurse is off on {Monday, Wednesday}": lambda r: falling_on(r, on(r, 0, 2)),
+    "nurse is off on {Monday, Wednesday}": lambda r: falling_on(
+        r, [day for day in range(-1, r.world.length + 1) if r.world.weekday(day) in (0, 2)]
+    ),
     "nurse is off on days.last + 1": lambda r: falling_on(r, [r.world.length]),
     "nurse works 2 to 3 N": lambda r: in_period(r, one_of("N"), 2, 3),
     "nurse works exactly 2.5 * nurse.grade shifts": lambda r: abs(r.count(WORK) - 2.5 * r.grade),

@@ -35,7 +35,7 @@ def parsed(texts):
     """Every token's type, every parse tree's name, and every function called."""
     tokens, trees, calls = set(), set(), set()
     for text, start in texts:
-        reader = parser._lark().parse_interactive(text, start)
+        reader = parser.lalr().parse_interactive(text, start)
         tokens |= {token.type for token in reader.exhaust_lexer()}
         for tree in reader.feed_eof().iter_subtrees():
             trees.add(str(tree.data))
@@ -46,7 +46,7 @@ def parsed(texts):
 
 def test_every_word_and_form_of_the_grammar_is_generated(parsed):
     tokens, trees, _ = parsed
-    lark = parser._lark()
+    lark = parser.lalr()
     shown = [rule for rule in lark.rules if rule.alias or not rule.options.expand1]
     forms = {str(rule.alias or rule.origin.name) for rule in shown}
     assert {form for form in forms if not form.startswith("_")} - trees == set()

@@ -243,7 +243,7 @@ def test_a_new_declaration_in_the_grammar_needs_no_new_code(monkeypatch):
     grammar = 'start: "pause" NAME "(" TIME "-" TIME ")" ":" NUMBER _NEWLINE\n' + "".join(
         grammar[1:]
     )
-    monkeypatch.setattr(spacing, "_lark", lambda: Lark(grammar, parser="lalr", postlex=Layout()))
+    monkeypatch.setattr(spacing, "lalr", lambda: Lark(grammar, parser="lalr", postlex=Layout()))
     lines = spacing.code_lines(Passage("", 1, "pause  lunch ( 12:00 - 12:30 ) :2\n"), None)
     assert [line.cells for line in lines] == [("pause lunch(12:00-12:30): 2",)]
 

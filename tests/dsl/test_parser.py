@@ -12,7 +12,7 @@ from wardplan.dsl.diagnostics import InputError
 from wardplan.dsl.layout import Layout
 from wardplan.dsl.parser import parse, parse_file
 
-KEYWORDS = [each.pattern.value for each in parser._lark().terminals if each.pattern.type == "str"]
+KEYWORDS = [each.pattern.value for each in parser.lalr().terminals if each.pattern.type == "str"]
 PIECES = [*KEYWORDS, "\n", "\n  ", "\n\t", '"X"', '"', "#", "x", "3", "8h", "7:30", "2027-02-30"]
 PIECES += ["for each", "in a row", "worked by", "cost of", "or more", "list of"]
 OPENINGS = ["", 'hard "X"\n  ', 'soft "X" costs ', "define x = ", 'table t from "t" with ']
@@ -23,7 +23,7 @@ def value(text):
 
 
 def test_the_grammar_has_no_conflicts():
-    starts = parser._lark().options.start
+    starts = parser.lalr().options.start
     lark = Lark(parser.grammar(), parser="lalr", start=starts, postlex=Layout(), strict=True)
     assert lark.parse("period 7 days\n", "start").data == "counted_period"
 

@@ -241,6 +241,22 @@ class Phrases:
             lambda: self.over("sum", self.number, scope, depth),
             lambda: self.over("count", self.truth, scope, depth),
             lambda: self.extreme(scope, depth),
+            lambda: self.using("extra", f"{self.who(scope)}.extra"),
+            not self.layout.repeats and (lambda: self.changes(scope)),
+            *[lambda: self.of_stays(scope)] * 12 * self.layout.stays,
+        )
+
+    def changes(self, scope):
+        table, days = self.pick("shifts", self.layout.units and "units"), self.days(scope)
+        return f"changes({self.pick(self.who(scope), 'nurses')}, {table}{self.maybe(', ' + days)})"
+
+    def of_stays(self, scope):
+        who, options = self.pick(self.who(scope), "nurses"), self.maybe(", " + self.work(scope))
+        return self.pick(
+            f"(arrival({self.who(scope)}) - days.first)",
+            f"arrivals({who}, {self.days(scope)}{options})",
+            f"departures({who}, {self.days(scope)}{options})",
+            lambda: self.changes(scope),
         )
 
     def of_rule(self, scope):
@@ -270,6 +286,8 @@ class Phrases:
                 * 3,
                 *[lambda: f"({self.sentence(scope, part=True)})"] * 2,
                 lambda: f"({self.fact(scope)})",
+                self.random.random() < 0.3
+                and (lambda: self.using("keen", f"{self.who(scope)}.keen")),
             )
         return self.pick(
             inner,
@@ -330,7 +348,9 @@ class Phrases:
         hours = self.band(lambda: self.duration(scope))
         return self.pick(
             not part and (lambda: f"{who} works{some(self.options)}{some(self.during, 0.9)}"),
-            lambda: f"{who} never works{some(self.options)}{some(self.during)}",
+            lambda: (
+                f"{who} never {self.pick('works', 'occupies', 'occupy')}{some(self.options)}{some(self.during)}"
+            ),
             lambda: f"{who} works {self.steps(scope)}{some(self.starting, 0.8)}",
             lambda: f"{who} never works {self.steps(scope)}{some(self.during, 0.2)}",
             lambda: f"{who} never works {self.steps(scope)}{self.starting(scope)}",

@@ -30,6 +30,8 @@ DEFINES = {
     "limit": "parameter limit = 2",
     "long_shifts": "define long_shifts = shifts where length > 8h or overnight",
     "load": "define load(who, what) = (what worked by who) + (weekends worked by who)",
+    "keen": "decide keen for each nurse where name = {first}",
+    "extra": "decide extra from -1 to grade - 1 for each one in nurses where name = {first}",
     "steady": "define steady(who, most):\n    who works at most most days in a row",
 }
 
@@ -82,9 +84,14 @@ class Case:
     def _choices(self):
         rows, days, options = self.model.grid.shape
         names = [option.name or "off" for option in self.model.grid.options]
+        people = len(self.model.grid.people)
+        bits = sum(each.cells.size for each in self.model.grid.decisions)
         return [
-            [names.index(self.pins[cell])] if cell in self.pins else range(options)
-            for cell in itertools.product(range(rows), range(days))
+            *(
+                [names.index(self.pins[cell])] if cell in self.pins else range(options)
+                for cell in itertools.product(range(people), range(days))
+            ),
+            *(range(2) if at < bits else [0] for at in range((rows - people) * days)),
         ]
 
 
@@ -109,6 +116,7 @@ class Layout:
     offs: tuple[str, ...]
     double: str = ""
     repeats: bool = False
+    stays: bool = False
 
     @property
     def dated(self):
@@ -137,9 +145,13 @@ class _Writer:
     def case(self):
         pins, rules = self._pins(), self._rules()
         lines = [*self._calendar(), *self._options(), *self._tables(), *self._history(), *rules]
-        lines += self._old()
+        lines += [*self._old(), *[self._stays()] * self.layout.stays]
         lines += ['pins from "pins.csv"'] if pins else []
-        lines += [text for name, text in DEFINES.items() if name in self.say.needs]
+        lines += [
+            text.format(first=self.layout.people[0])
+            for name, text in DEFINES.items()
+            if name in self.say.needs
+        ]
         parameters = {"limit": "1"} if "limit" in self.say.needs and self._chance(0.3) else {}
         return Case(
             self.seed, {"main.rules": "\n".join(lines) + "\n"} | self.files, parameters, pins
@@ -161,6 +173,7 @@ class _Writer:
         )
         if repeats:
             layout = replace(layout, start=layout.start and datetime.date(2027, 1, 6), repeats=True)
+        layout = replace(layout, stays=not repeats and rows * days <= 6 and self._chance(0.3))
         if {"E", "N"} <= set(layout.shifts) and not layout.units and self._chance(0.5):
             layout = replace(layout, double="E + N")
         return layout
@@ -202,6 +215,14 @@ class _Writer:
         if layout.units:
             yield self._table("units", "name", [[unit] for unit in layout.units])
         yield "assign nurses to shifts" + " and units" * bool(layout.units)
+
+    def _stays(self):
+        first, later = self.say.pick("0", "1", "grade"), self.say.pick("0", "1", "4")
+        return self.say.pick(
+            f"each nurse stays from {first} to {first} + {later}",
+            f"each nurse stays for grade days starting on {first}",
+            *[f"each nurse stays for grade days starting from {first} to {first} + {later}"] * 2,
+        )
 
     def _tables(self):
         layout, say = self.layout, self.say

@@ -63,14 +63,14 @@ def test_every_model_runs_the_kernels_that_were_loaded(ward):
 
 
 def test_a_search_does_not_wait_past_its_end_for_the_kernels(ward, monkeypatch):
-    monkeypatch.setattr(loading, "_loading", lambda: (Future(), threading.Event()))
+    monkeypatch.setattr(loading, "_loading", lambda _: (Future(), threading.Event()))
     assert repair.solve(ward, Search(deadline=0)).status is Status.UNKNOWN
 
 
 def test_compiling_is_announced_and_does_not_use_up_the_time(monkeypatch):
     done, compiling, notes = Future(), threading.Event(), []
     compiling.set()
-    monkeypatch.setattr(loading, "_loading", lambda: (done, compiling))
+    monkeypatch.setattr(loading, "_loading", lambda _: (done, compiling))
     budget = Budget(Search(deadline=0, report=lambda news: done.set_result(notes.append(news))))
     assert loading.loaded(budget)
     assert budget.search.deadline > 0 and "compiling" in notes[0].note

@@ -1,0 +1,76 @@
+"""The kernel that anneals stays keeps the true cost, and finds what CP-SAT proves best."""
+
+import random
+
+import pytest
+
+from support import wards
+from wardplan.backends.interface import Status
+from wardplan.backends.repair import lodging
+from wardplan.backends.repair.staying import Lodger
+from wardplan.compiler.evaluator import evaluate
+
+RULES = """
+    each nurse stays for nights days starting from first to first + slack
+    define odd = nurses where nights != 2
+    hard "Beds"
+        for each shift: at most 2 nurses occupy shift on days
+    soft "Mixed" costs 3
+        for each shift, day:
+            not (at least 1 odd occupy shift on day
+                and at least 1 nurse where nights = 2 occupies shift on day)
+    soft "Wishes" costs nurse.nights
+        for each nurse: nurse never occupies nurse.shift
+    soft "Transfers" costs 2
+        for each nurse: changes(nurse, shifts) = 0
+    soft "Few transfers" costs 4
+        changes(odd, shifts) <= 1
+    soft "Delay" costs 1
+        for each nurse: minimise arrival(nurse) - nurse.first
+    soft "Desk" costs 2 squared
+        for each day: sum(nurse.nights * arrivals(nurse, day) for each nurse) <= 3
+    soft "Cleaning" costs 1.5
+        for each shift, day:
+            departures(odd, day, shift) + (shift days occupied by nurses on day) <= 1
+        minimise departures(nurses, days, A) - arrivals(nurses, days, B)
+"""
+
+
+def hospital(seed):
+    pick = random.Random(seed)
+    rows = [
+        f"P{n},{pick.randint(1, 3)},{n % 5},{pick.choice([0, 1, 4])},{pick.choice('ABC')}"
+        for n in range(7)
+    ]
+    return wards.ward(
+        RULES,
+        staff="\n".join(["name,nights,first,slack,shift", *rows]),
+        columns="name, nights: number, first: day, slack: number, shift",
+        shifts="shift A\nshift B\nshift C",
+        period="period 6 days",
+        history={"P0": "A", "P1": "B"},
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernel_keeps_the_true_cost_and_reaches_the_optimum(seed):
+    model = hospital(seed)
+    plan = lodging.planned(model, 1)
+    lodger = Lodger(plan, seed)
+    for heat in (20, 5, 1) * 5:
+        lodger.dials["best"], lodger.dials["best_breaches"] = float("inf"), 1
+        lodger.sweep(1, heat)
+        score = evaluate(model, lodger.best)
+        assert score.legal == (not lodger.dials["breaches"])
+        assert not score.legal or lodger.dials["cost"] + plan.constant == pytest.approx(score.cost)
+    proved = wards.solved("cpsat", model)
+    assert proved.status is Status.OPTIMAL
+    found = wards.solved("repair", model)
+    assert evaluate(model, found.cells).cost == evaluate(model, proved.cells).cost
+
+
+def test_a_run_is_left_to_the_search_over_rows():
+    rules = 'each nurse stays from 1 to 4\nhard "R"\n  Ana works at most 1 E in a row'
+    with pytest.raises(lodging.UnsuitedError):
+        lodging.planned(wards.ward(rules), 1)
+    assert wards.solved("repair", wards.ward(rules)).cells is not None
