@@ -20,6 +20,7 @@ import numpy as np
 
 from wardplan.compiler.arrays import Ints, Sets, ranges
 from wardplan.compiler.exact import Exact
+from wardplan.compiler.reading.conventions import Conventions
 from wardplan.dsl.diagnostics import Diagnostic, Span
 
 Cells: TypeAlias = Ints
@@ -96,7 +97,7 @@ class Grid:
     """Rows by days; each cell takes exactly one option.
 
     `history` is rows by past days, the last being day -1. A row's `UNKNOWN` cells all come before
-    its known ones.
+    its known ones. A roster file is read by the rule file's `conventions`.
     """
 
     noun: str
@@ -104,6 +105,7 @@ class Grid:
     period: Period
     options: tuple[Option, ...]
     history: Ints
+    conventions: Conventions = field(default_factory=Conventions)
 
     @property
     def shape(self) -> tuple[int, int, int]:

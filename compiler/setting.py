@@ -24,12 +24,19 @@ from wardplan.compiler.lowering.ward import Catalogue, Ward
 from wardplan.compiler.model import Grid, Option, Period
 from wardplan.compiler.program import Module, Program
 from wardplan.compiler.reading import placing, tables
-from wardplan.compiler.reading.rosters import Pin, history_cells, loose_cells, pinned_cells
+from wardplan.compiler.reading.notices import noting_notices
+from wardplan.compiler.reading.rosters import (
+    Pin,
+    history_cells,
+    loose_cells,
+    pinned_cells,
+    without_rows,
+)
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.reading.sifting import sifted
 from wardplan.compiler.reading.sources import Sources
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
+from wardplan.dsl.diagnostics import Diagnostic, InputError, Mistakes, Span, error, suggest
 
 _YEARS = range(1900, 3000)
 _Node = TypeVar("_Node", bound=syntax.Node)
@@ -44,10 +51,22 @@ class Setting:
         self._early = Lowering(program, _bare_ward(program))
         self._sources = Sources(program, self._constant, supplied or {})
         self._left_out: set[str] = set()
+        self._grid: Grid | None = None
+        self._pins: list[tuple[Span, Sheet]] = []
 
     def ward(self) -> Ward:
         """Read everything. Mistakes are reported together, a stage at a time."""
+        with noting_notices(self.warnings.append) as notices:
+            try:
+                return self._ward()
+            except InputError as failure:
+                # What had to be assumed about a file may be the cause.
+                raise InputError(*failure.diagnostics, *notices) from None
+
+    def _ward(self) -> Ward:
         mistakes = Mistakes()
+        with mistakes.gathering():
+            conventions = self._sources.conventions
         with mistakes.gathering():
             timeline = self._timeline()
         with mistakes.gathering():
@@ -61,19 +80,23 @@ class Setting:
             ward = _assembled(timeline, sifted(ward.tables, passing), offs, assign)
             self._left_out = everyone.difference(ward.rows.labels)
         self.warnings += [each for table in ward.tables.values() for each in _backward_rows(table)]
-        return self._with_rosters(self._with_history(self._with_doubles(ward)))
+        ward = self._with_doubles(ward)
+        self._grid = grid = replace(ward.grid, conventions=conventions)
+        ward = self._with_rosters(self._with_history(replace(ward, grid=grid)))
+        self._pins = [
+            (node.span, sheet)
+            for node, module in self._program.declared(syntax.Pins)
+            if (sheet := self._sources.optional(node, module, grid))
+        ]
+        return ward
 
     def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
-        """Read the files of pinned cells."""
-        return [
-            (node.span, pinned_cells(self._own_rows(sheet), grid))
-            for node, module in self._program.declared(syntax.Pins)
-            if (sheet := self._sources.optional(node, module))
-        ]
+        """Give the cells of the files of pins, which `ward` has read."""
+        return [(span, pinned_cells(self._own_rows(sheet), grid)) for span, sheet in self._pins]
 
     def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
         """Read the file of a table or a roster."""
-        return self._sources.named(node, module)
+        return self._sources.named(node, module, self._grid)
 
     def _constant(self, node: syntax.Expression, module: Module) -> Value:
         with within_limits(node.span):
@@ -114,7 +137,7 @@ class Setting:
 
     def _with_history(self, ward: Ward) -> Ward:
         for node, module in self._only(syntax.History, "history"):
-            if sheet := self._sources.optional(node, module):
+            if sheet := self._sources.optional(node, module, ward.grid):
                 if ward.grid.period.repeats:
                     remedy = "its own last days come before its first, so remove this line"
                     raise error("a repeating period has no history", node.span, help=remedy)
@@ -144,9 +167,7 @@ class Setting:
 
     def _own_rows(self, sheet: Sheet) -> Sheet:
         """Drop the rows of those whom their table's `where` left out."""
-        kept = [at for at, row in enumerate(sheet.rows) if row[0] not in self._left_out]
-        rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
-        return replace(sheet, rows=rows, lines=lines)
+        return without_rows(sheet, self._left_out, self._grid.rows if self._grid else ())
 
     def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
         return self._one_of(self._program.declared(kind), word, example)
@@ -276,7 +297,10 @@ class Setting:
         others = {found[part.text]: words for part in assign.parts[:1] if part.text in found}
         for (node, module), sheet in zip(nodes, sheets, strict=True):
             table, constant = found[node.name.text], partial(self._constant, module=module)
-            reader = tables.ColumnReader(sheet, table, found, timeline, constant, others, mistakes)
+            order = self._sources.conventions.dates
+            reader = tables.ColumnReader(
+                sheet, table, found, timeline, constant, others, mistakes, node.columns, order
+            )
             for column in node.columns:
                 with mistakes.gathering(), within_limits(column.span):
                     table.columns[column.name.text] = reader.read(column)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import csv
 import io
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,21 +15,21 @@ import numpy as np
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
-from wardplan.compiler.reading.cells import parse_cells
-from wardplan.compiler.reading.sheets import Sheet, guarded, plain, read_sheet
-from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
+from wardplan.compiler.reading.headings import Heading, contradicts_weekday, read_headings
+from wardplan.compiler.reading.ids import Ids
+from wardplan.compiler.reading.layouts import OFF_WORDS, Layout
+from wardplan.compiler.reading.notices import noting_notices
+from wardplan.compiler.reading.opening import Choice, open_page
+from wardplan.compiler.reading.pages import Page
+from wardplan.compiler.reading.sheets import Sheet
+from wardplan.compiler.reading.solutions import refuse_no_roster, without_closing_lines
+from wardplan.compiler.reading.texts import Problem, fault, guarded, plain
+from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, suggest
+
+ROSTER_SHEET = "Roster"
 
 _NAMES_LISTED = 8
-_OFF_WORDS = dict.fromkeys(("off", "Off", "OFF", "-"), OFF)
-_CLOSING_LINES = ("-" * 10, "=" * 10)
-_BYTES_SEARCHED = 65_536
-_NO_ROSTER = {
-    "UNSATISFIABLE": "the hard rules, or the costs in `held`, cannot all hold; "
-    "`wardplan explain` looks for a conflict",
-    "UNKNOWN": "one may exist; run MiniZinc again with a longer `--time-limit`",
-    "ERROR": "MiniZinc failed; run it again and read its message",
-}
-_NO_ROSTER |= dict.fromkeys(("UNBOUNDED", "UNSATorUNBOUNDED"), "export the model again")
+_DAYS_IN_A_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,29 @@ class Pin:
 
 def read_roster(path: Path, grid: Grid) -> Cells:
     """Read a roster that has every row and day of the grid, in any order."""
-    return roster_cells(read_grid(path), grid)
+    choice = Choice(usual=(ROSTER_SHEET,), fits=partial(_has_the_days, grid))
+    return roster_cells(read_grid(path, grid=grid, choice=choice), grid)
+
+
+def read_grid(
+    path: Path, cited: Span | None = None, *, grid: Grid | None = None, choice: Choice | None = None
+) -> Sheet:
+    """Read a file's people and days, without its titles and totals.
+
+    The `grid` gives the ward's encoding, and the names by which a person is told from a total.
+    """
+    refuse_no_roster(path)
+    layout, encoding = Layout(grid), grid.conventions.encoding if grid else None
+    choice = choice or Choice(usual=(ROSTER_SHEET,))
+    return layout.sheet(open_page(path, cited, choice, encoding, layout.find_header))
+
+
+def without_rows(sheet: Sheet, left_out: Collection[str], others: Iterable[str]) -> Sheet:
+    """Drop the rows of some people. The `others` may have ids that are the same numbers."""
+    ids = Ids(dict.fromkeys(others, 0) | dict.fromkeys(left_out, 1))
+    kept = [at for at, row in enumerate(sheet.rows) if not ids.find(row[0])]
+    rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
+    return replace(sheet, rows=rows, lines=lines)
 
 
 def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
@@ -128,7 +149,7 @@ class _Reader:
     """Matches a sheet's columns, rows and cells to a grid's, and gathers the mistakes."""
 
     def __init__(self, sheet: Sheet, grid: Grid) -> None:
-        self.sheet = _without_closing_lines(sheet, grid)
+        self.sheet = without_closing_lines(sheet, grid)
         self.warnings: list[Diagnostic] = []
         self._grid = grid
         self._mistakes: list[Diagnostic] = []
@@ -149,7 +170,9 @@ class _Reader:
         period = self._grid.period
         columns: dict[int, int] = {}
         outside: list[int] = []
-        for column, day, _ in self._headings():
+        for column, day, dated in self._headings(range(period.days)):
+            if not dated:
+                self._require_weekday(column, day)
             if not 0 <= day < period.days:
                 outside.append(column)
             elif columns.setdefault(day, column) != column:
@@ -168,12 +191,16 @@ class _Reader:
 
     def days_before_period(self) -> dict[int, int]:
         """Map the columns of a history to consecutive days that end with day -1."""
-        headings = list(self._headings())
-        self.stop_if_mistaken()
+        count = max(1, len(self.sheet.header) - 1)
+        # It may run into the period, but a date with no year must fall only once in these days.
+        expected = range(-count, max(0, min(count - 1, _DAYS_IN_A_YEAR - count)))
+        headings = list(self._headings(expected, consecutive=True))
         if any(dated for _, _, dated in headings):
             days = {column: day for column, day, dated in headings if day < 0 or not dated}
         else:
             days = {column: day - headings[-1][1] - 1 for column, day, _ in headings}
+            for column, day in days.items():
+                self._require_weekday(column, day)
         columns = list(days)
         self._require_order(days, "history")
         if not columns or days[columns[-1]] != -1:
@@ -191,8 +218,8 @@ class _Reader:
 
     def days_in_order(self) -> dict[int, int]:
         """Map the columns to consecutive days, wherever they lie."""
-        days = {column: day for column, day, _ in self._headings()}
-        self.stop_if_mistaken()
+        headings = self._headings(range(self._grid.period.days), consecutive=True)
+        days = {column: day for column, day, _ in headings}
         if not days:
             self.mistake("this roster has no days", self.sheet.header_span(), "add their columns")
         self._require_order(days, "roster")
@@ -202,19 +229,22 @@ class _Reader:
         """Map each of the sheet's rows to the grid's."""
         noun = self._grid.noun
         known = {name: row for row, name in enumerate(self._grid.rows)}
-        absent = sorted(known.keys() - {cells[0] for cells in self.sheet.rows})
+        ids = Ids(known)
+        found = [ids.find(cells[0]) for cells in self.sheet.rows]
+        absent = sorted(self._grid.rows[row] for row in set(known.values()).difference(found))
         places: dict[int, int] = {}
-        for at, (name, *_) in enumerate(self.sheet.rows):
+        for at, ((name, *_), row) in enumerate(zip(self.sheet.rows, found, strict=True)):
             if not name:
-                self.mistake(
-                    f"this row names no {noun}", self.sheet.span(at), "put the id in its first cell"
-                )
-            elif name not in known and strangers_ignored:
+                remedy = "put the id in its first cell"
+                self.mistake(f"this row names no {noun}", self.sheet.span(at, 0), remedy)
+            elif row is None and (problem := ids.doubt(name) or fault(name)):
+                self.mistake(f"`{name}` {problem.what}", self.sheet.span(at, 0), problem.help)
+            elif row is None and strangers_ignored:
                 self._ignore(at, absent)
-            elif name not in known:
+            elif row is None:
                 remedy = suggest(name, absent) or suggest(name, known, "remove the row")
                 self.mistake(f"there is no {noun} `{name}`", self.sheet.span(at, 0), remedy)
-            elif (first := places.setdefault(known[name], at)) != at:
+            elif (first := places.setdefault(row, at)) != at:
                 remedy = f"keep either this one or line {self.sheet.lines[first]}"
                 self.mistake(f"`{name}` has two rows", self.sheet.span(at, 0), remedy)
         return {at: row for row, at in places.items()}
@@ -241,14 +271,17 @@ class _Reader:
         """Give the option in each chosen cell. An option's own name beats any other meaning."""
         rows, columns = list(rows), list(columns)
         names = [option.name for option in self._grid.options]
-        known = {**_OFF_WORDS, **extra} | {plain(name): at for at, name in enumerate(names)}
+        known = dict.fromkeys(OFF_WORDS, OFF) | dict(extra)
+        known |= {plain(name): at for at, name in enumerate(names)}
+        ids = Ids(dict(known))
         options = np.zeros((len(rows), len(columns)), np.int64)
         for position, at in enumerate(rows):
             cells = self.sheet.rows[at]
             for column in columns:
-                if cells[column] not in known:
-                    self._no_such_option(at, column, [name for name in names if name])
-                    known[cells[column]] = OFF  # One message a spelling is enough.
+                if (text := cells[column]) not in known:
+                    if (option := ids.find(text)) is None:
+                        self._no_such_option(at, column, ids.doubt(text) or fault(text))
+                    known[text] = option or OFF  # One message a spelling is enough.
             options[position] = [known[cells[column]] for column in columns]
         return options
 
@@ -262,26 +295,34 @@ class _Reader:
                     "give it one column for every day, in order",
                 )
 
-    def _headings(self) -> Iterator[tuple[int, int, bool]]:
+    def _require_weekday(self, column: int, day: int) -> None:
+        """A day of the month would pass for a day's number, but for the weekday over it."""
+        if contradicts_weekday(self.sheet, self._grid.period, column, day):
+            heading = f"{self.sheet.weekdays[column]} {self.sheet.header[column]}"
+            self.mistake(
+                f"the column headed {heading} would be read as {self._grid.period.name(day)}",
+                self.sheet.header_span(column),
+                "head each day's column with its whole date, such as 2027-03-04",
+            )
+            self.stop_if_mistaken()
+
+    def _headings(
+        self, expected: range, *, consecutive: bool = False
+    ) -> Iterator[tuple[int, int, bool]]:
         """Yield each day's column, its day counted from 0, and whether a date gave it."""
-        start = self._grid.period.start
-        dates, problems = parse_cells("date", self.sheet.header)
-        for column, text in list(enumerate(self.sheet.header))[1:]:
-            # A longer number is a date that has lost its format in a spreadsheet.
-            if re.fullmatch(r"-?\d{1,4}", text):
-                yield column, int(text) - 1, False
-            elif column in problems:
-                self.mistake(
-                    f"the heading `{text}` of column {column + 1} {problems[column].what}",
-                    self.sheet.header_span(column),
-                    "head each day's column with a date such as 2027-03-04, or its number from 1",
-                )
-            elif start is None:
-                span = self.sheet.header_span(column)
-                self.mistake("the period has no dates", span, "number the days from 1")
-                self.stop_if_mistaken()
-            else:
-                yield column, (dates[column] - start).days, True
+        sheet, remedies = self.sheet, set()
+        for column, it in read_headings(
+            sheet, self._grid, expected, consecutive=consecutive
+        ).items():
+            if isinstance(it, Heading):
+                yield column, *it
+            elif it.help not in remedies:  # Headings are all written alike, so one will do.
+                remedies.add(it.help)
+                text, name = sheet.header[column], sheet.column_name(column)
+                what = f"the heading `{text}` of column {name} {it.what}"
+                headline = what if text else f"column {name} has cells, but no heading"
+                self.mistake(headline, sheet.header_span(column), it.help)
+        self.stop_if_mistaken()
 
     def _ignore(self, at: int, absent: Sequence[str]) -> None:
         name = self.sheet.rows[at][0]
@@ -290,41 +331,25 @@ class _Reader:
         remedy = near or "remove the row if they have left"
         self.warnings.append(Diagnostic(headline, (self.sheet.span(at, 0),), remedy, "warning"))
 
-    def _no_such_option(self, at: int, column: int, names: Sequence[str]) -> None:
-        cells = self.sheet.rows[at]
+    def _no_such_option(self, at: int, column: int, problem: Problem | None) -> None:
+        cells, names = self.sheet.rows[at], [it.name for it in self._grid.options if it.name]
         choices = f"a cell is empty or holds one of {_listed(range(len(names)), names.__getitem__)}"
+        problem = problem or Problem("is not an option", suggest(cells[column], names, choices))
         self.mistake(
             f"{cells[0]} has `{cells[column]}` under {self.sheet.header[column]}, "
-            "which is not an option",
+            f"which {problem.what}",
             self.sheet.span(at, column),
-            suggest(cells[column], names, choices),
+            problem.help,
         )
 
 
-def read_grid(path: Path, cited: Span | None = None) -> Sheet:
-    """Read a sheet, unless it is MiniZinc's word that there is no roster, which is not CSV."""
-    opening = b""
-    with contextlib.suppress(OSError, ValueError):  # `read_sheet` reports these.
-        if path.is_file():
-            with path.open("rb") as stream:
-                opening = stream.read(_BYTES_SEARCHED)
-    # Keeping only ASCII also finds the line in UTF-16, which PowerShell's `>` writes.
-    lines = opening.replace(b"\0", b"").decode("ascii", "ignore").splitlines()
-    for number, line in enumerate(map(str.strip, lines), 1):
-        if line in _CLOSING_LINES:
-            break
-        if (status := re.fullmatch(r"={5}(\w+)={5}", line)) and status[1] in _NO_ROSTER:
-            span = Span(str(path), number, text=line)
-            raise error("MiniZinc found no roster", span, help=_NO_ROSTER[status[1]])
-    return read_sheet(path, cited)
-
-
-def _without_closing_lines(sheet: Sheet, grid: Grid) -> Sheet:
-    """Drop the lines that MiniZinc prints after a solution."""
-    closing, end = set(_CLOSING_LINES).difference(grid.rows), len(sheet.rows)
-    while end and sheet.rows[end - 1][0] in closing and not any(sheet.rows[end - 1][1:]):
-        end -= 1
-    return replace(sheet, rows=sheet.rows[:end], lines=sheet.lines[:end])
+def _has_the_days(grid: Grid, page: Page) -> bool:
+    """Tell whether a page is headed by the period's days, whatever is wrong under them."""
+    try:
+        with noting_notices():
+            return len(_Reader(Layout(grid).sheet(page), grid).days_of_period()) == grid.period.days
+    except InputError:
+        return False
 
 
 def _listed(items: Sequence[int], name: Callable[[int], str]) -> str:

@@ -1,48 +1,43 @@
-"""The one reader for every table and roster: a file becomes a header and rows of text."""
+"""The one reader for every table: a file becomes a header and rows of text."""
 
 from __future__ import annotations
 
-import codecs
-import contextlib
-import csv
-import io
 import itertools
 import re
-import stat
-import unicodedata
-from collections.abc import Iterator
-from contextvars import ContextVar
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from wardplan.compiler import limits
 from wardplan.compiler.reading.cells import parse_cells
-from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error, suggest
-
-_SEPARATORS = ",;\t"
-_MOST_CELLS = 20_000_000
-_ROWS_SAMPLED = 50
-_NEIGHBOURS_COMPARED = 2_000
-_SAVE_AS = "in the spreadsheet, choose Save As and then CSV UTF-8"
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n]|\Z)', re.IGNORECASE)
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+from wardplan.compiler.reading.notices import notice, noting_paths
+from wardplan.compiler.reading.opening import Choice, open_page
+from wardplan.compiler.reading.pages import MOST_CELLS as _MOST_CELLS
+from wardplan.compiler.reading.pages import (
+    ROWS_SAMPLED,
+    Page,
+    Record,
+    empty,
+    letters,
+    span_of,
+    too_large,
 )
+from wardplan.compiler.reading.texts import guarded, plain
+from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error
+
+__all__ = ["Sheet", "guarded", "most_rows", "noting_paths", "plain", "read_sheet"]
+
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|totaal|totale|gesamt", re.IGNORECASE)
-_noted: ContextVar[set[Path] | None] = ContextVar("noted", default=None)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """A header and rows of stripped text, all as wide as the header. Row `i` is on `lines[i]`.
 
-    Semicolons between the cells are the sign of a spreadsheet that writes a `decimal_comma`.
+    Only commas between the cells rule out a spreadsheet that writes a `decimal_comma`. Where some
+    of the file's columns are left out, `places` has the position of each that is kept. A roster may
+    name each column's day of the week in `weekdays`.
     """
 
     file: str
@@ -51,226 +46,190 @@ class Sheet:
     rows: list[list[str]]
     lines: list[int]
     decimal_comma: bool = False
+    in_workbook: bool = False
+    places: tuple[int, ...] = ()
+    weekdays: tuple[str, ...] = ()
 
     def column(self, name: str) -> int | None:
         """Find a column, ignoring case and taking spaces for underscores."""
-        found = [at for at, heading in enumerate(self.header) if _key(heading) == _key(name)]
-        if len(found) > 1:
-            raise error(
-                f"columns {found[0] + 1} and {found[1] + 1} are both called `{name}`",
-                self.header_span(found[1]),
-                help="rename or remove one of them",
-            )
+        found = _headed(self.header, name)
+        for other in found[1:]:
+            # Cells that are merged across make copies of a column.
+            if not self.rows or any(row[other] != row[found[0]] for row in self.rows):
+                first, second = self.column_name(found[0]), self.column_name(other)
+                raise error(
+                    f"columns {first} and {second} are both called `{name}`",
+                    self.header_span(other),
+                    help="rename or remove one of them",
+                )
         return found[0] if found else None
+
+    def column_name(self, column: int) -> str:
+        """Name a column as its file does: by a letter in a workbook, and otherwise by a number."""
+        place = self.places[column] if self.places else column
+        return letters(place) if self.in_workbook else str(place + 1)
 
     def span(self, row: int, column: int | None = None) -> Span:
         """Give the place of a row, or of one of its cells."""
-        return _span(self.file, self.lines[row], self.rows[row], column)
+        return self._span((self.lines[row], self.rows[row]), column)
 
     def header_span(self, column: int | None = None) -> Span:
         """Give the place of the header, or of one of its cells."""
-        return _span(self.file, self.header_line, list(self.header), column)
+        return self._span((self.header_line, list(self.header)), column)
+
+    def _span(self, record: Record, column: int | None) -> Span:
+        place = self.places[column] if self.places and column is not None else column
+        return span_of(self.file, record, place, in_workbook=self.in_workbook)
 
 
-def read_sheet(path: Path, cited: Span | None = None) -> Sheet:
-    """Read a CSV file. `cited` is the place that names it, for messages about the whole file."""
-    file = str(path)
-    if (noted := _noted.get()) is not None:
-        noted.add(path)
-    text = plain(_decode(_read_bytes(path, (cited,) if cited else ()), file))
-    # Blank rows take time too. A spreadsheet may export a million of them, which is allowed.
-    if _last_line(text) > 2 * limits.TABLE_ROWS:
-        raise _too_large(file, f"{limits.TABLE_ROWS:,} rows")
-    if declared := _DECLARED_SEPARATOR.match(text):
-        text, separator = text[declared.end() :], declared[1]
-    else:
-        separator = _separator(text, file)
-    sheet = _tabulate(_records(text, separator, file), file, decimal_comma=separator == ";")
-    _refuse_totals(sheet)
+def read_sheet(
+    path: Path,
+    cited: Span | None = None,
+    *,
+    columns: Sequence[str] = (),
+    choice: Choice | None = None,
+    encoding: str | None = None,
+) -> Sheet:
+    """Read a table. Its header is the first row that has the `columns`, or the most of them.
+
+    `cited` is the place that names the file, for messages about the whole of it.
+    """
+    find_header = partial(_find_header, columns)
+    page = open_page(path, cited, choice or Choice(), encoding, find_header)
+    records = iter(page.records)
+    opening = list(itertools.islice(records, ROWS_SAMPLED))
+    if not opening:
+        raise empty(page.file)
+    at, _ = find_header([cells for _, cells in opening])
+    if at:
+        _doubt_title(page, opening[at - 1], opening[at])
+    sheet = _tabulate(page, opening[at], itertools.chain(opening[at + 1 :], records))
+    _drop_repeated_headers(sheet, columns)
+    _drop_totals(sheet)
     return sheet
 
 
-@contextlib.contextmanager
-def noting_paths() -> Iterator[set[Path]]:
-    """Gather the path of each sheet that this thread reads within the block."""
-    paths: set[Path] = set()
-    token = _noted.set(paths)
-    try:
-        yield paths
-    finally:
-        _noted.reset(token)
+def most_rows(file: str, width: int) -> int:
+    """Give how many rows a sheet of this width may have, or refuse the width."""
+    if width > limits.TABLE_COLUMNS:
+        raise too_large(file, f"{limits.TABLE_COLUMNS:,} columns")
+    return min(limits.TABLE_ROWS, _MOST_CELLS // width)
 
 
-def plain(text: str) -> str:
-    """Give one spelling to texts that look the same: accents composed, and ordinary spaces."""
-    return unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
-
-
-def guarded(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. Reading removes it."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def _key(heading: str) -> str:
-    return "_".join(plain(heading).casefold().split())
-
-
-def _span(file: str, line: int, cells: list[str], column: int | None = None) -> Span:
-    return Span(file, line, 0 if column is None else column + 1, ", ".join(cells).rstrip(", "))
-
-
-def _read_bytes(path: Path, cited: tuple[Span, ...]) -> bytes:
-    try:
-        mode = path.stat().st_mode
-        if not stat.S_ISREG(mode):
-            kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
-            raise error(f"`{path}` is {kind}, not a file", *cited, help="name a CSV file")
-        with path.open("rb") as stream:
-            data = stream.read(limits.TABLE_BYTES + 1)
-    except FileNotFoundError:
-        remedy = suggest(path.name, _neighbours(path), "check its name and its folder")
-        raise error(f"there is no file `{path}`", *cited, help=remedy) from None
-    except (OSError, ValueError) as failure:
-        reason = getattr(failure, "strerror", None) or failure
-        remedy = "check its name, and that you may open it"
-        raise error(f"`{path}` cannot be read: {reason}", *cited, help=remedy) from None
-    if len(data) > limits.TABLE_BYTES:
-        raise _too_large(str(path), f"{limits.TABLE_BYTES // 1_000_000} MB")
-    return data
-
-
-def _neighbours(path: Path) -> list[str]:
-    """List the files with a like name. A shared `.csv` is no likeness."""
-    with contextlib.suppress(OSError):
-        files = itertools.islice(path.parent.iterdir(), _NEIGHBOURS_COMPARED)
-        return [it.name for it in files if it.stem == path.stem or suggest(path.stem, [it.stem])]
+def _headed(header: Sequence[str], name: str) -> list[int]:
+    """List the columns with this name or, if there are none, with its letters and digits."""
+    for key in (_words, _bare):
+        wanted = key(name)
+        if found := [at for at, text in enumerate(header) if text and key(text) == wanted]:
+            return found
     return []
 
 
-def _too_large(file: str, limit: str) -> InputError:
-    remedy = "keep only the rows and columns that this period needs"
-    return error(f"`{file}` is over the limit of {limit}", Span(file), help=remedy)
+def _words(heading: str) -> str:
+    return "_".join(plain(heading).casefold().split())
 
 
-def _decode(data: bytes, file: str) -> str:
-    if data.startswith(_WORKBOOK_MARKS):
-        raise error(f"`{file}` is a workbook or an archive, not CSV", Span(file), help=_SAVE_AS)
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as failure:
-        line = _last_line(data[: failure.start].decode(encoding, "replace"))
-        headline = f"`{file}` is not {encoding.upper()} text"
-        raise error(headline, Span(file, line), help=_SAVE_AS) from None
-    if "\0" in text:
-        line = _last_line(text[: text.index("\0")])
-        raise error(f"`{file}` holds bytes that are not text", Span(file, line), help=_SAVE_AS)
-    return text.lstrip("\ufeff")
+def _bare(heading: str) -> str:
+    return _words(heading).rstrip(":?*").replace("_", "").replace("-", "")
 
 
-def _last_line(text: str) -> int:
-    return 1 + text.count("\n") + text.count("\r") - text.count("\r\n")
-
-
-def _separator(text: str, file: str) -> str:
-    """Choose the separator that splits the header and, among several, best fits the rows."""
-    fits = {separator: _fit(text, separator) for separator in _SEPARATORS}
-    best, second = sorted(fits, key=fits.__getitem__, reverse=True)[:2]
-    if fits[best] == fits[second] and fits[best][0]:
-        raise error(
-            f"the columns of `{file}` could be separated by {best!r} or by {second!r}",
-            Span(file, 1),
-            help="put a first line such as `sep=;` in the file",
-        )
+def _find_header(columns: Sequence[str], rows: Sequence[list[str]]) -> tuple[int, float]:
+    wanted, best = set(map(_bare, columns)), (0, 0)
+    for at, row in enumerate(rows):
+        if best[1] == len(wanted):
+            break
+        if (found := len(wanted.intersection(map(_bare, row[: limits.TABLE_COLUMNS])))) > best[1]:
+            best = at, found
     return best
 
 
-def _fit(text: str, separator: str) -> tuple[bool, int, int]:
-    widths: list[int] = []
-    with contextlib.suppress(InputError):
-        for _, cells in itertools.islice(_records(text[:1_000_000], separator, ""), _ROWS_SAMPLED):
-            widths.append(len(cells))
-    if not widths or widths[0] == 1:
-        return False, 0, 0
-    return True, widths.count(widths[0]), widths[0]
+def _doubt_title(page: Page, above: Record, header: Record) -> None:
+    """Sorting a whole sheet leaves the header among the rows, and those above it would be lost."""
+    (line, cells), (header_line, headings) = above, header
+    under = {cell for cell, heading in zip(cells, headings, strict=False) if cell and heading}
+    is_full = 2 * len(under.difference(headings)) > sum(map(bool, headings))
+    if is_full and line + 1 == header_line and not cells[0].startswith("#"):
+        notice(
+            "this row is above the headings, so it is taken for a title and not read",
+            page.span(above),
+            "move it under the headings if it is data, or else put a blank row after it",
+        )
 
 
-def _records(text: str, separator: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row that is not blank, with the line on which it starts."""
-    lines = _bounded_lines(text, separator, file)
-    reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=separator != " ")
-    line = 1
-    try:
-        for record in reader:
-            cells = list(map(str.strip, record))
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise error(
-            "a quotation mark is unmatched, or a cell is far too long",
-            Span(file, line),
-            help='put quotation marks round the whole cell, and write one inside it as ""',
-        ) from None
-
-
-def _bounded_lines(text: str, separator: str, file: str) -> Iterator[str]:
-    """Refuse an absurd line before the CSV reader makes an object of each of its cells."""
-    for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline=""):
-        if line.count(separator) > 100 * limits.TABLE_COLUMNS and file:
-            raise _too_large(file, f"{limits.TABLE_COLUMNS:,} columns")
-        yield line
-
-
-def _tabulate(records: Iterator[tuple[int, list[str]]], file: str, *, decimal_comma: bool) -> Sheet:
-    header_line, header = next(records, (0, []))
-    if not header:
-        raise error(f"`{file}` is empty", Span(file), help="its first row must name the columns")
-    while not header[-1]:
-        header.pop()
-    width = len(header)
-    if width > limits.TABLE_COLUMNS:
-        raise _too_large(file, f"{limits.TABLE_COLUMNS:,} columns")
-    most_rows = min(limits.TABLE_ROWS, _MOST_CELLS // width)
-    sheet = Sheet(file, tuple(map(_unguarded, header)), header_line, [], [], decimal_comma)
+def _tabulate(page: Page, heading: Record, records: Iterator[Record]) -> Sheet:
+    header_line, header = heading
+    width = 1 + max(at for at, text in enumerate(header) if text)
+    headed = [at for at in range(width) if header[at]]
+    most, is_gapped = most_rows(page.file, width), len(headed) < width
+    sheet = Sheet(
+        page.file,
+        tuple(header[:width]),
+        header_line,
+        [],
+        [],
+        page.separator != ",",
+        page.in_workbook,
+    )
     too_wide: list[Diagnostic] = []
     for line, cells in records:
-        if len(sheet.rows) == most_rows:
-            raise _too_large(file, f"{most_rows:,} rows")
-        if any(cells[width:]):
-            too_wide.append(_too_wide(_span(file, line, cells, width), width))
+        if len(sheet.rows) == most:
+            raise too_large(page.file, f"{most:,} rows")
+        row = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
+        if len(cells) > width and any(cells[width:]) and not _is_margin(page, cells, header, width):
+            too_wide.append(_too_wide(page.span((line, cells), width), width))
             if len(too_wide) == MOST_SHOWN:
                 break
-        sheet.rows.append([*map(_unguarded, cells[:width]), *[""] * (width - len(cells))])
+        elif (is_gapped or row is not cells) and not any(row[at] for at in headed):
+            continue
+        sheet.rows.append(row)
         sheet.lines.append(line)
     if len(too_wide) == len(sheet.rows) > 1 or (too_wide and width == 1 < len(too_wide)):
         raise error(
-            "the first row must name every column, but the rows under it have more cells",
+            "the header must name every column, but the rows under it have more cells",
             sheet.header_span(),
             too_wide[0].spans[0],
-            help="remove any title above the headings, or add the headings that are missing",
+            help="add the headings that are missing, and check that they are those declared",
         )
     if too_wide:
         raise InputError(*too_wide)
     return sheet
 
 
-def _refuse_totals(sheet: Sheet) -> None:
+def _is_margin(page: Page, cells: list[str], header: list[str], width: int) -> bool:
+    """Tell notes beside a table from a row that a stray separator has pushed to the right.
+
+    A spreadsheet saves all its rows equally wide. The tail of `37,5` is suspect even so.
+    """
+    is_tail = page.separator == "," and cells[width].isdigit() and cells[width - 1][-1:].isdigit()
+    return len(cells) == len(header) and not is_tail
+
+
+def _drop_repeated_headers(sheet: Sheet, columns: Sequence[str]) -> None:
+    """Joined exports repeat their header, and so do headings that are merged downwards."""
+    places = [at for name in columns for at in _headed(sheet.header, name)[:1]]
+    if not places or (len(places) == 1 and not sheet.in_workbook):
+        return
+    first, heading = places[0], sheet.header[places[0]]
+    suspects = [at for at, row in enumerate(sheet.rows) if row[first] == heading]
+    for at in reversed(suspects):
+        if all(sheet.rows[at][place] == sheet.header[place] for place in places):
+            del sheet.rows[at], sheet.lines[at]
+
+
+def _drop_totals(sheet: Sheet) -> None:
     """A last row that is called a total, and adds up a column, would pass for one more person."""
     if len(sheet.rows) < 3 or not any(map(_TOTAL.fullmatch, sheet.rows[-1])):
         return
     for column in zip(*sheet.rows, strict=True):
-        *parts, total = parse_cells("number", column)[0]
+        *parts, total = parse_cells("duration", column)[0]
         if total and total == sum(filter(None, parts)):
-            raise error(
-                "the last row holds totals, which would be read as data",
+            notice(
+                "the last row holds totals, so it is not read",
                 sheet.span(len(sheet.rows) - 1),
-                help="remove it or, if it is data, move it up",
+                "remove it or, if it is data, move it up",
             )
+            del sheet.rows[-1], sheet.lines[-1]
+            return
 
 
 def _too_wide(span: Span, width: int) -> Diagnostic:

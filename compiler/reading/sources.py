@@ -3,13 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, get_args
 
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.values import Items, Value
+from wardplan.compiler.model import Grid
 from wardplan.compiler.program import Module, Program
-from wardplan.compiler.reading.rosters import read_grid
+from wardplan.compiler.reading.cells import with_decimals
+from wardplan.compiler.reading.conventions import Conventions, Decimals, Order
+from wardplan.compiler.reading.decoding import codec_called
+from wardplan.compiler.reading.opening import Choice
+from wardplan.compiler.reading.rosters import ROSTER_SHEET, read_grid
 from wardplan.compiler.reading.sheets import Sheet, read_sheet
 from wardplan.dsl import syntax
+from wardplan.dsl.diagnostics import Mistakes, error, suggest
+
+_ENCODINGS = ("utf-8", *(f"windows-{page}" for page in range(1250, 1259)), "macroman", "shift-jis")
+_SETTINGS: dict[str, tuple[str, ...]] = {
+    "encoding": _ENCODINGS,
+    "dates": get_args(Order),
+    "decimals": get_args(Decimals),
+}
 
 
 class Sources:
@@ -23,22 +38,81 @@ class Sources:
     ) -> None:
         self._program, self._constant, self._supplied = program, constant, supplied
 
-    def named(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
+    @cached_property
+    def conventions(self) -> Conventions:
+        """What `read files with` says."""
+        lines = self._program.declared(syntax.Reading)
+        if len(lines) > 1:
+            spans = (node.span for node, _ in lines[:2])
+            remedy = "keep one of them, with commas between its settings"
+            raise error("there are two `read files` lines", *spans, help=remedy)
+        values: dict[str, Any] = {}
+        mistakes = Mistakes()
+        for node, module in lines:
+            for setting in node.settings:
+                with mistakes.gathering():
+                    if (name := setting.name.text) in values:
+                        raise error(f"`{name}` is set twice", setting.span, help="remove one")
+                    values[name] = self._setting(setting, module)
+        mistakes.stop_if_any()
+        return Conventions(**values)
+
+    def named(self, node: syntax.Table | syntax.Roster, module: Module, grid: Grid | None) -> Sheet:
         """Read a table, or a roster that is data."""
         if node.name.text in self._supplied:
             return self._supplied[node.name.text]
-        read = read_sheet if isinstance(node, syntax.Table) else read_grid
-        return read(
-            module.folder / self._text(node.source.file, module, "a file's name"), node.span
+        path = module.folder / self._text(node.source.file, module, "a file's name")
+        if isinstance(node, syntax.Roster):
+            choice = self._choice(node.source, module, node.name.text, ROSTER_SHEET)
+            return read_grid(path, node.span, grid=grid, choice=choice)
+        sheet = read_sheet(
+            path,
+            node.span,
+            columns=[column.name.text for column in node.columns],
+            choice=self._choice(node.source, module, node.name.text),
+            encoding=self.conventions.encoding,
         )
+        if self.conventions.decimals:
+            _settle_decimals(sheet, node, self.conventions.decimals)
+        return sheet
 
-    def optional(self, node: syntax.History | syntax.Pins, module: Module) -> Sheet | None:
+    def optional(
+        self, node: syntax.History | syntax.Pins, module: Module, grid: Grid
+    ) -> Sheet | None:
         """Read a history or some pins. A name that is empty stands for none."""
-        name = self._text(node.source.file, module, "a file's name")
-        return read_grid(module.folder / name, node.span) if name else None
+        if not (name := self._text(node.source.file, module, "a file's name")):
+            return None
+        usual = "History" if isinstance(node, syntax.History) else "Pins"
+        choice = self._choice(node.source, module, usual, ROSTER_SHEET)
+        return read_grid(module.folder / name, node.span, grid=grid, choice=choice)
+
+    def _choice(self, source: syntax.Source, module: Module, *usual: str) -> Choice:
+        named = None if source.sheet is None else self._text(source.sheet, module, "a sheet's name")
+        return Choice(named, usual)
+
+    def _setting(self, setting: syntax.Setting, module: Module) -> str:
+        name = setting.name.text
+        if name not in _SETTINGS:
+            remedy = suggest(name, _SETTINGS, f"the settings are {', '.join(_SETTINGS)}")
+            raise error(f"files are read with no setting `{name}`", setting.span, help=remedy)
+        value, known = self._text(setting.value, module, "a text"), _SETTINGS[name]
+        if value in known or (name == "encoding" and codec_called(value)):
+            return value
+        examples = " or ".join(f'"{each}"' for each in known[:3])
+        remedy = suggest(value, known, f"write one such as {examples}")
+        raise error(f"`{name}` cannot be `{value}`", setting.span, help=remedy)
 
     def _text(self, node: syntax.Expression, module: Module, what: str) -> str:
         value = self._constant(node, module)
         if not isinstance(value, Items) or not value.table.text:
             raise conversions.mismatch(value, what, node.span, "put it in quotes")
         return value.table.labels[int(value.index[0])]
+
+
+def _settle_decimals(sheet: Sheet, node: syntax.Table, decimals: Decimals) -> None:
+    """This is done as the file is read, since rows that a test adds are in the rule language."""
+    for column in node.columns:
+        is_amount = column.kind and column.kind.text.removesuffix("s") in ("number", "duration")
+        if is_amount and (at := sheet.column(column.name.text)) is not None:
+            for row in sheet.rows:
+                row[at] = with_decimals(row[at], decimals)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +15,15 @@ from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.nouns import plurals
-from wardplan.compiler.lowering.timeline import MARGIN, WEEKDAY, Timeline, weekday_called
+from wardplan.compiler.lowering.timeline import MARGIN, WEEKDAY, Timeline
 from wardplan.compiler.lowering.values import Column, Group, Items, Table, Value, collected
 from wardplan.compiler.reading import cells
+from wardplan.compiler.reading.conventions import Order
+from wardplan.compiler.reading.dates import Dates, Window, read_dates, weekday_named
+from wardplan.compiler.reading.ids import Ids, as_ids, is_rounded
+from wardplan.compiler.reading.notices import notice
 from wardplan.compiler.reading.sheets import Sheet
+from wardplan.compiler.reading.texts import Problem, fault
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import MOST_SHOWN, Mistakes, error, suggest
 
@@ -31,6 +37,7 @@ _AMOUNTS: dict[str, tuple[cells.Kind, Unit]] = {
 }
 _KINDS = (*_AMOUNTS, "weekday", "text")
 _BY_NAME = ("day", "date", "weekday")
+_LIST_MARKS = re.compile("[;|,\n]")
 
 
 def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Table:
@@ -42,6 +49,7 @@ def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Tab
                 raise error(f"`{column.name.text}` is listed twice", column.span, help="remove one")
             names.add(column.name.text)
             places.append(_place(column, sheet))
+            _refuse_faults(column, sheet, places[-1])
     mistakes.stop_if_any()
     name, first = node.name.text, node.columns[0]
     plain = first.kind is None and first.default is None and not first.optional
@@ -49,10 +57,15 @@ def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Tab
         labels = [", ".join(row[at] for at in places) for row in sheet.rows]
         return Table(name, tuple(labels), {}, sheet.file, tuple(sheet.lines), named=False)
     at, seen = places[0], dict[str, int]()
-    for row, label in enumerate(row[at] for row in sheet.rows):
+    for row, label in enumerate(as_ids([row[at] for row in sheet.rows])):
         if not label:
             remedy = "fill it in, or remove the row"
-            mistakes.add(error(f"this row has no {first.name.text}", sheet.span(row), help=remedy))
+            span = sheet.span(row, at)
+            mistakes.add(error(f"this row has no {first.name.text}", span, help=remedy))
+        elif is_rounded(label):
+            headline = f"the id `{label}` has been turned into a number, and may have lost digits"
+            remedy = "format the column as text, and type the ids again"
+            mistakes.add(error(headline, sheet.span(row, at), help=remedy))
         elif (earlier := seen.setdefault(label, row)) != row:
             remedy = f"make them differ or, if they are not ids, declare `{first.name.text}: text`"
             spans = sheet.span(row, at), sheet.span(earlier, at)
@@ -74,6 +87,8 @@ class ColumnReader:
     constant: Callable[[syntax.Expression], Value]
     other_words: Mapping[Table, Collection[str]]
     mistakes: Mistakes
+    columns: Sequence[syntax.Column]
+    order: Order | None
 
     def read(self, column: syntax.Column) -> Column:
         """Read a column, noting each bad cell."""
@@ -123,7 +138,7 @@ class ColumnReader:
         pairs = [
             (row, word.strip())
             for row, text in enumerate(texts)
-            for word in ([text] if text in whole else re.split("[;|,\n]", text))
+            for word in ([text] if text in whole else _LIST_MARKS.split(text))
             if word.strip()
         ]
         rows, words = [row for row, _ in pairs], [word for _, word in pairs]
@@ -146,9 +161,11 @@ class ColumnReader:
         default: Value | None,
     ) -> Amount:
         written, unit = _AMOUNTS[kind]
-        values, problems = cells.parse_cells(written, texts, decimal_comma=self.sheet.decimal_comma)
-        if unit is Unit.DAY:
-            values = self._ordinals(kind, texts, values, problems)
+        if written == "date":
+            values, problems = self._ordinals(column, kind, texts, rows)
+        else:
+            comma = self.sheet.decimal_comma
+            values, problems = cells.parse_cells(written, texts, decimal_comma=comma)
         for at, problem in [each for each in problems.items() if texts[each[0]]][:MOST_SHOWN]:
             headline = f"`{texts[at]}` under {column.name.text} {problem.what}"
             self._complain(column, rows[at], headline, problem.help)
@@ -169,24 +186,52 @@ class ColumnReader:
             raise error("the period has no dates", column.span, help="give the day's number from 1")
         return whole
 
+    @cached_property
+    def _dates(self) -> Dates:
+        """All of a table's dates are in one order, so each column helps to settle the others."""
+        texts: dict[str, None] = {}
+        for column in self.columns:
+            if (column.kind or column.name).text.removesuffix("s") in ("date", "day"):
+                at = _place(column, self.sheet)
+                found = dict.fromkeys(row[at] for row in self.sheet.rows)
+                if column.listed:
+                    words = (word for text in found for word in _LIST_MARKS.split(text))
+                    found = dict.fromkeys(map(str.strip, words))
+                texts |= found
+        return read_dates(texts, self.order, self._window)
+
+    @property
+    def _window(self) -> Window | None:
+        start, days = self.timeline.period.start, self.timeline.period.days
+        return Window(start, start + datetime.timedelta(days - 1)) if start else None
+
     def _ordinals(
-        self, kind: str, texts: list[str], dates: list[Any], problems: dict[int, cells.Problem]
-    ) -> list[int | None]:
+        self, column: syntax.Column, kind: str, texts: list[str], rows: Sequence[int]
+    ) -> tuple[list[int | None], dict[int, Problem]]:
+        days = {text: self._ordinal(kind, text) for text in set(texts)}
+        for text in self._dates.doubts.keys() & days.keys():
+            doubt = self._dates.doubts[text]
+            span = self.sheet.span(rows[texts.index(text)], _place(column, self.sheet))
+            notice(f"`{text}` under {column.name.text} {doubt.what}", span, doubt.help)
+        found = [days[text] for text in texts]
+        problems = {at: day for at, day in enumerate(found) if isinstance(day, Problem)}
+        return [None if isinstance(day, Problem) else day for day in found], problems
+
+    def _ordinal(self, kind: str, text: str) -> int | Problem:
         """A `day` may be a day's number from 1, and in a period without dates so must a `date`."""
-        dated, found = self.timeline.period.start is not None, list[int | None]()
-        for at, (text, date) in enumerate(zip(texts, dates, strict=True)):
-            if (kind == "day" or not dated) and re.fullmatch("-?[0-9]{1,4}", text):
-                del problems[at]
-                found.append(self.timeline.origin + int(text) - 1)
-                continue
-            if not dated:
-                remedy = "the period has no dates, so number the days from 1"
-                problems[at] = cells.Problem("is not a day's number", remedy)
-            elif weekday_called(text) is not None:
-                remedy = "to name days of the week, declare the column's type as `weekday`"
-                problems[at] = cells.Problem("is not a date", remedy)
-            found.append(date and date.toordinal())
-        return found
+        dated = self.timeline.period.start is not None
+        if (kind == "day" or not dated) and (number := re.fullmatch(r"(-?\d{1,4})(\.0)?", text)):
+            return self.timeline.origin + int(number[1]) - 1
+        if not dated:
+            remedy = "the period has no dates, so number the days from 1"
+            return Problem("is not a day's number", remedy)
+        if weekday_named(text) is not None:
+            remedy = "to name days of the week, declare the column's type as `weekday`"
+            return Problem("is not a date", remedy)
+        dates = self._dates
+        if text not in dates.values and text not in dates.problems:  # It is the column's default.
+            dates = read_dates([text])
+        return dates.values[text].toordinal() if text in dates.values else dates.problems[text]
 
     def _members(
         self, column: syntax.Column, kind: str, texts: list[str], rows: Sequence[int]
@@ -197,15 +242,17 @@ class ColumnReader:
         if not table.named:
             remedy = f"start the columns of `{table.name}` with a plain one, such as `name`"
             raise error(f"the rows of `{table.name}` have no ids", column.span, help=remedy)
-        find = weekday_called if table is WEEKDAY else table.positions.get
+        ids = Ids(table.positions)
+        find = weekday_named if table is WEEKDAY else ids.find
         found = {text: find(text) for text in set(texts)}
         others = {"", *self.other_words.get(table, ())}
         wrong = [at for at, text in enumerate(texts) if found[text] is None and text not in others]
         for at in wrong[:MOST_SHOWN]:
-            remedy = suggest(texts[at], table.labels[:5000], conversions.listing(table.labels))
-            self._complain(
-                column, rows[at], f"`{texts[at]}` is not one of the {table.name}", remedy
+            problem = ids.doubt(texts[at]) or Problem(
+                f"is not one of the {table.name}",
+                suggest(texts[at], table.labels[:5000], conversions.listing(table.labels)),
             )
+            self._complain(column, rows[at], f"`{texts[at]}` {problem.what}", problem.help)
         if any(text and at is None for text, at in found.items()):
             return self._texts(column, texts, rows)
         return Items(table, np.array([found[text] or 0 for text in texts], np.int64))
@@ -239,11 +286,23 @@ def _inferred(word: str, tables: Collection[str]) -> str:
 def _place(column: syntax.Column, sheet: Sheet) -> int:
     name = column.name.text
     if (at := sheet.column(name)) is None:
-        remedy = suggest(name, sheet.header, f"it has {', '.join(sheet.header[:12])}")
+        headings = list(filter(None, sheet.header))
+        remedy = suggest(name, headings, f"it has {', '.join(headings[:12])}")
         raise error(
             f"{sheet.file} has no column `{name}`", column.span, sheet.header_span(), help=remedy
         )
     return at
+
+
+def _refuse_faults(column: syntax.Column, sheet: Sheet, at: int) -> None:
+    """Refuse a spreadsheet's errors, which a column of texts would take for values."""
+    mistakes = Mistakes()
+    for row in [row for row, texts in enumerate(sheet.rows) if "#" in texts[at]]:
+        text = sheet.rows[row][at]
+        if len(mistakes.found) < MOST_SHOWN and (problem := fault(text)):
+            headline = f"`{text}` under {column.name.text} {problem.what}"
+            mistakes.add(error(headline, sheet.span(row, at), help=problem.help))
+    mistakes.stop_if_any()
 
 
 def _written(default: Value, column: syntax.Column) -> str:

@@ -18,6 +18,7 @@ from typing import NoReturn
 
 from wardplan.commands import terminal
 from wardplan.commands.shared import Exit
+from wardplan.compiler.reading.notices import noting_notices
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, suggest
 
 _MODULES = (
@@ -67,7 +68,8 @@ def _run(words: list[str], began: float) -> int:
     try:
         arguments = _parse(words)
         arguments.began = began
-        return int(_COMMANDS[arguments.command].run(arguments))
+        with noting_notices(lambda notice: terminal.warn([notice])):
+            return int(_COMMANDS[arguments.command].run(arguments))
     except InputError as mistakes:
         status, diagnostics = Exit.BAD_INPUT, mistakes.diagnostics
     except KeyboardInterrupt:

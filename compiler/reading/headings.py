@@ -1,0 +1,74 @@
+"""The day that each of a roster's headings stands for."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from typing import NamedTuple
+
+from wardplan.compiler.model import Grid, Period
+from wardplan.compiler.reading.dates import Window, read_dates, weekday_named
+from wardplan.compiler.reading.notices import notice
+from wardplan.compiler.reading.sheets import Sheet
+from wardplan.compiler.reading.texts import Problem, fault
+
+# A longer number is a date that has lost its format in a spreadsheet.
+_DAY_NUMBER = re.compile(r"-?\d{1,4}")
+_HOW = "head each day's column with a date such as 2027-03-04, or its number from 1"
+_UNDATED = Problem("is a date, but the period has no dates", "number the days from 1")
+
+
+class Heading(NamedTuple):
+    """A day counted from 0, and whether a date gave it."""
+
+    day: int
+    dated: bool
+
+
+def read_headings(
+    sheet: Sheet, grid: Grid, expected: range, *, consecutive: bool
+) -> dict[int, Heading | Problem]:
+    """Read the heading of each column after the first. The `expected` days settle any doubt."""
+    texts, start = dict(list(enumerate(sheet.header))[1:]), grid.period.start
+    if start and (days := _days_of_the_month(sheet, grid.period, expected)):
+        return {column: Heading(day, True) for column, day in zip(texts, days, strict=True)}
+    numbers = {at: int(text) for at, text in texts.items() if _DAY_NUMBER.fullmatch(text)}
+    window = None
+    if start:
+        window = Window(*(start + datetime.timedelta(day) for day in (expected[0], expected[-1])))
+    written = [text for column, text in texts.items() if column not in numbers]
+    dates = read_dates(written, grid.conventions.dates, window, consecutive=consecutive)
+    found: dict[int, Heading | Problem] = {}
+    for column, text in texts.items():
+        if column in numbers:
+            found[column] = Heading(numbers[column] - 1, False)
+        elif problem := fault(text) or dates.problems.get(text):
+            found[column] = (
+                Problem(problem.what, _HOW) if problem.what == "is not a date" else problem
+            )
+        else:
+            found[column] = Heading((dates.values[text] - start).days, True) if start else _UNDATED
+        if doubt := dates.doubts.get(text):
+            notice(f"the heading `{text}` {doubt.what}", sheet.header_span(column), doubt.help)
+    return found
+
+
+def contradicts_weekday(sheet: Sheet, period: Period, column: int, day: int) -> bool:
+    """Tell whether the weekday that is written over a column is not that of a day."""
+    written = weekday_named(sheet.weekdays[column]) if sheet.weekdays else None
+    return written not in (None, (period.weekday + day) % 7)
+
+
+def _days_of_the_month(sheet: Sheet, period: Period, expected: range) -> range | None:
+    """Saved as CSV, dates keep only what they show, which may be 30, 31, 1, 2."""
+    count = len(sheet.header) - 1
+    days = range(expected.start, expected.start + count)
+    if days.stop not in (0, period.days):
+        return None
+    for column, day in enumerate(days, 1):
+        date = period.date(day)
+        if not date or sheet.header[column] not in (f"{date.day}", f"{date.day:02}"):
+            return None
+        if contradicts_weekday(sheet, period, column, day):
+            return None
+    return days

@@ -1,0 +1,230 @@
+"""Where a roster lies on its page, among titles, names of weekdays, notes and totals.
+
+Nothing that holds a shift is set aside: it is read as a person's day, or refused as one.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import islice, pairwise
+
+from wardplan.compiler import limits
+from wardplan.compiler.model import Grid
+from wardplan.compiler.reading.dates import looks_like_a_date, weekday_named
+from wardplan.compiler.reading.ids import Ids
+from wardplan.compiler.reading.pages import ROWS_SAMPLED, Page, Record, empty, too_large
+from wardplan.compiler.reading.sheets import Sheet, most_rows
+from wardplan.compiler.reading.texts import fault, plain
+from wardplan.dsl.diagnostics import error
+
+OFF_WORDS = ("off", "Off", "OFF", "-")
+
+_COVER = "cover"
+_NUMBERED = re.compile(r"(?:([A-Za-z]{2,9}\.?),?\s+)?(-?\d{1,4})(?:\.0*)?")
+_FIGURE = re.compile(r"[\d\s.,:%/+-]*")
+
+
+class Layout:
+    """Cuts a roster out of a page. Without a grid, it cannot tell a shift from a note."""
+
+    def __init__(self, grid: Grid | None) -> None:
+        self._noun = grid.noun.casefold() if grid else None
+        self._people = Ids({name: at for at, name in enumerate(grid.rows if grid else ())})
+        self._options = {plain(each.name) for each in grid.options if each.name} if grid else None
+        self._labels = (
+            {part for it in grid.options for part in (it.name, *it.parts)} if grid else ()
+        )
+
+    def find_header(self, rows: Sequence[list[str]]) -> tuple[int, float]:
+        """Choose the row with the most days among those above the first person."""
+        best, most = None, 0.0
+        for at, row in enumerate(rows):
+            first = next(filter(None, row))
+            is_person = self._is_person(first) and (at > 0 or any(map(self._is_shift, row[1:])))
+            if (is_person and row[0]) or (most and (is_person or first.casefold() == _COVER)):
+                break
+            dates, numbers = _count_days(row[1 : limits.TABLE_COLUMNS])
+            # Of two rows of dates, the upper is formatted to show their weekdays.
+            if numbers > most or (dates and dates + 0.5 >= most):
+                best, most = at, max(dates + 0.5 if dates else 0, numbers)
+                if first.casefold() == self._noun and most > 2:
+                    break
+            elif best is None and len(set(row) - {""}) > 1:
+                best = at
+        return best or 0, most
+
+    def sheet(self, page: Page) -> Sheet:
+        """Give the people's rows: the id, then the columns that are days."""
+        records = _squared(page)
+        at, _ = self.find_header([cells for _, cells in records[:ROWS_SAMPLED]])
+        (line, header), body = records[at], records[at + 1 :]
+        ids = min(_first_filled(cells) for _, cells in records[at:])
+        if not header[ids] and header[ids + 1 :] and header[ids + 1].casefold() == self._noun:
+            ids += 1
+        self._refuse_people_above(page, records[:at], ids)
+        rows = [cells[ids:] for _, cells in body]
+        kept = self._people_among(rows, [line, *(line for line, _ in body)], header[ids:])
+        days = self._days(header[ids:], [rows[at] for at in kept])
+        above = records[at - 1][1][ids:] if at else []
+        headings, weekdays = _headings([header[ids + day] for day in days], above, days)
+        kept = [at for at in kept if rows[at][0] or any(rows[at][day] for day in days)]
+        return Sheet(
+            page.file,
+            (header[ids], *headings),
+            line,
+            [[rows[at][column] for column in (0, *days)] for at in kept],
+            [body[at][0] for at in kept],
+            in_workbook=page.in_workbook,
+            places=tuple(ids + column for column in (0, *days)),
+            weekdays=("", *weekdays),
+        )
+
+    def _is_person(self, text: str) -> bool:
+        return self._people.find(text) is not None
+
+    def _is_option(self, text: str) -> bool:
+        if self._options is None:
+            return not _FIGURE.fullmatch(text)
+        return text in self._options or text in OFF_WORDS
+
+    def _is_shift(self, text: str) -> bool:
+        """Tell an option that no total could be mistaken for."""
+        return self._options is not None and text in self._options and not _FIGURE.fullmatch(text)
+
+    def _refuse_people_above(self, page: Page, titles: Sequence[Record], ids: int) -> None:
+        for record in titles:
+            name, *cells = record[1][ids:]
+            if name and len(cells) > 1 and self._holds_a_persons_days(name, cells):
+                remedy = "move the row of days back to the top"
+                raise error(f"`{name}` is above the row of days", page.span(record), help=remedy)
+
+    def _holds_a_persons_days(self, name: str, cells: Sequence[str]) -> bool:
+        if self._is_person(name):
+            return any(map(self._is_shift, cells))
+        words = [cell for cell in cells if not _FIGURE.fullmatch(cell)]
+        return bool(words) and all(map(self._is_shift, words))
+
+    def _people_among(
+        self, rows: list[list[str]], lines: list[int], header: list[str]
+    ) -> list[int]:
+        """List the rows that are not headings again, and are not totals under "Cover"."""
+        end = self._cover(rows, lines)
+        above = [at for at in range(end) if not self._is_heading(rows[at], header)]
+        seen = {self._people.find(rows[at][0]) for at in above}
+        return above + [at for at in range(end + 1, len(rows)) if self._is_late(rows[at], seen)]
+
+    def _cover(self, rows: list[list[str]], lines: list[int]) -> int:
+        """Find where the totals start. Somebody may be called Cover, but not twice."""
+        found = [at for at, row in enumerate(rows) if row[0].casefold() == _COVER]
+        for at in found:
+            if not self._is_person(rows[at][0]):
+                return len(rows) if any(map(self._is_shift, rows[at])) else at
+        for at in found[-1:]:
+            below = rows[at + 1 :]
+            heads_totals = below and not any(self._is_person(row[0]) for row in below)
+            if lines[at + 1] > lines[at] + 1 and (len(found) > 1 or heads_totals):
+                return at
+        return len(rows)
+
+    def _is_heading(self, row: list[str], header: list[str]) -> bool:
+        name, *cells = row
+        if name not in ("", header[0]) or self._is_person(name):
+            return False
+        is_weekday = (
+            weekday_named(it) is not None and not self._is_shift(it) for it in cells if it
+        )
+        return row == header or (any(cells) and all(is_weekday))
+
+    def _is_late(self, row: list[str], seen: set[int | None]) -> bool:
+        """Tell a person who was added under the totals, whose labels may be like people's ids."""
+        name, *cells = row
+        if self._holds_a_persons_days(name, cells):
+            return True
+        is_total = name in self._labels and any(map(str.isdigit, "".join(cells)))
+        return self._is_person(name) and self._people.find(name) not in seen and not is_total
+
+    def _days(self, header: list[str], rows: list[list[str]]) -> list[int]:
+        """List the columns that are days or are meant to be. Totals come after a blank column."""
+        days: list[int] = []
+        filled: list[int] = []
+        apart = totals = False
+        for column, heading in islice(enumerate(header), 1, None):
+            cells = {row[column] for row in rows} - {""}
+            if not heading and not cells:
+                apart = bool(days)
+                continue
+            filled.append(column)
+            if looks_like_a_date(heading) or any(map(self._is_shift, cells)):
+                is_day = True
+            elif apart:
+                is_day = not totals and self._continues(header[days[-1]], heading, cells)
+                totals = not is_day
+            else:
+                is_day = _may_be_a_day(heading) or any(map(self._is_option, cells))
+            if is_day:
+                days.append(column)
+        return days or filled
+
+    def _continues(self, before: str, heading: str, cells: set[str]) -> bool:
+        """Tell a day that follows a blank column from a total that is headed by a number."""
+        if fault(heading):
+            return True
+        last, number = _NUMBERED.fullmatch(before), _NUMBERED.fullmatch(heading)
+        if not last or not number or int(number[2]) not in (1, int(last[2]) + 1):
+            return False
+        return all(self._is_option(cell) or not _FIGURE.fullmatch(cell) for cell in cells)
+
+
+def _squared(page: Page) -> list[Record]:
+    """Give a page's rows, all equally wide."""
+    records: list[Record] = []
+    width = 1
+    for line, cells in page.records:
+        if any(cells[width:]):
+            width = len(cells) - _first_filled(cells[::-1])
+        if len(records) > (most := most_rows(page.file, width)):
+            raise too_large(page.file, f"{most:,} rows")
+        records.append((line, cells[:width]))
+    if not records:
+        raise empty(page.file)
+    return [(line, cells + [""] * (width - len(cells))) for line, cells in records]
+
+
+def _first_filled(cells: Sequence[str]) -> int:
+    return next(at for at, cell in enumerate(cells) if cell)
+
+
+def _may_be_a_day(heading: str) -> bool:
+    has_digit = any(map(str.isdigit, heading))
+    return not heading or has_digit or bool(fault(heading)) or weekday_named(heading) is not None
+
+
+def _count_days(cells: Sequence[str]) -> tuple[int, int]:
+    """Count a row's different dates, and its numbers that run on from one another."""
+    numbers = [number[2] for cell in cells if (number := _day_number(cell))]
+    steps = sum(int(after) == int(before) + 1 for before, after in pairwise(numbers))
+    return sum(map(looks_like_a_date, set(cells) - {""})), steps + bool(numbers)
+
+
+def _day_number(heading: str) -> re.Match[str] | None:
+    number = _NUMBERED.fullmatch(heading)
+    is_day = number and (not number[1] or _is_day_word(number[1]))
+    return number if is_day else None
+
+
+def _is_day_word(word: str) -> bool:
+    return word.casefold() == "day" or weekday_named(word) is not None
+
+
+def _headings(
+    texts: Sequence[str], above: Sequence[str], days: Sequence[int]
+) -> tuple[list[str], list[str]]:
+    """Give each day's heading, and the weekday that is written above it or before its number."""
+    headings, weekdays = [], []
+    for text, column in zip(texts, days, strict=True):
+        number = _day_number(text)
+        headings.append(number[2] if number else text)
+        weekdays.append((number and number[1]) or (above[column] if above else ""))
+    is_english = all(weekday_named(each) is not None for each in weekdays)
+    return headings, weekdays if is_english else [""] * len(days)

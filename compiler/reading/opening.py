@@ -1,0 +1,146 @@
+"""From a path to a page. A file's kind is told by its first bytes, never by its extension."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import stat
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wardplan.compiler import limits
+from wardplan.compiler.reading.decoding import SAVE_AS, decode
+from wardplan.compiler.reading.delimited import delimited_page
+from wardplan.compiler.reading.notices import note_path, notice
+from wardplan.compiler.reading.pages import HeaderFinder, Page, empty, too_large
+from wardplan.compiler.reading.texts import plain
+from wardplan.dsl.diagnostics import Span, error, suggest
+
+if TYPE_CHECKING:
+    from wardplan.compiler.reading.workbooks import Workbook
+
+_NEIGHBOURS_COMPARED = 2_000
+_SHEETS_LISTED = 20
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which of a workbook's sheets to read.
+
+    It is the one `named`, or else the first that has a `usual` name, or else the only one that
+    shows anything, or else the first that `fits`.
+    """
+
+    named: str | None = None
+    usual: tuple[str, ...] = ()
+    fits: Callable[[Page], bool] | None = None
+
+
+def open_page(
+    path: Path, cited: Span | None, choice: Choice, encoding: str | None, find_header: HeaderFinder
+) -> Page:
+    """Read a file's rows. `cited` is the line that names it, for messages about the whole file."""
+    path, marked = file_and_sheet(path)
+    file, named, spans = str(path), choice.named or marked, (cited,) if cited else ()
+    note_path(path)
+    data = _read_bytes(path, spans)
+    if data.startswith(_WORKBOOK_MARKS):
+        from wardplan.compiler.reading.workbooks import Workbook
+
+        book = Workbook(data, file)
+        if named:
+            return book.page(_named(book, named, file, spans))
+        return _chosen(book, choice, file, spans)
+    if data.startswith(b"%PDF"):
+        raise error(f"`{file}` is a PDF, not a table", Span(file), help=SAVE_AS)
+    if named:
+        headline = f"`{file}` is not a workbook, so it has no sheet `{named}`"
+        raise error(headline, *spans, help="leave the sheet out, or name the workbook")
+    return delimited_page(decode(data, file, encoding), file, find_header)
+
+
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """Split `ward.xlsx#March` into a file and a sheet, unless a file has that whole name."""
+    name = path.name
+    with contextlib.suppress(OSError, ValueError):
+        if "#" in name and not path.exists():
+            for at in reversed(range(1, len(name))):
+                if name[at] == "#" and (file := path.with_name(name[:at])).is_file():
+                    return file, name[at + 1 :] or None
+    return path, None
+
+
+def _named(book: Workbook, name: str, file: str, spans: Sequence[Span]) -> str:
+    if found := _called(name, book.names):
+        return found
+    remedy = suggest(name, book.names, f"it has {_listed(book.names)}")
+    raise error(f"`{file}` has no sheet `{name}`", *spans, help=remedy)
+
+
+def _chosen(book: Workbook, choice: Choice, file: str, spans: Sequence[Span]) -> Page:
+    for name in choice.usual:
+        if (found := _called(name, book.names)) and not book.is_blank(found):
+            return book.page(found)
+    names = [name for name in book.visible if not book.is_blank(name)]
+    if not names:
+        raise empty(file)
+    if len(names) == 1:
+        return book.page(names[0])
+    fitting = [name for name in names if choice.fits and choice.fits(book.page(name))]
+    example = (fitting or names)[-1]
+    how = f'put `sheet "{example}"` after the path' if spans else f"write `{file}#{example}`"
+    if not fitting:
+        usual = f", and none is called `{choice.usual[0]}`" if choice.usual else ""
+        headline = f"`{file}` has the sheets {_listed(names)}{usual}"
+        raise error(headline, *spans, help=f"say which to read: for example, {how}")
+    if len(fitting) > 1:
+        headline = f"the sheets {_listed(fitting)} all fit, so the first is read"
+        notice(headline, Span(file), f"to read another, {how}")
+    return book.page(fitting[0])
+
+
+def _called(name: str, names: Sequence[str]) -> str | None:
+    """Find a sheet by its exact name or, failing that, whatever its case and spaces."""
+    alike = [each for each in names if _key(each) == _key(name)]
+    return name if name in alike else alike[0] if len(alike) == 1 else None
+
+
+def _key(name: str) -> str:
+    return "".join(plain(name).casefold().replace("_", " ").split())
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _SHEETS_LISTED} more" if len(names) > _SHEETS_LISTED else ""
+    return ", ".join(f"`{name}`" for name in names[:_SHEETS_LISTED]) + more
+
+
+def _read_bytes(path: Path, cited: Sequence[Span]) -> bytes:
+    try:
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            remedy = "name a CSV file or a workbook"
+            raise error(f"`{path}` is {kind}, not a file", *cited, help=remedy)
+        with path.open("rb") as stream:
+            data = stream.read(limits.TABLE_BYTES + 1)
+    except FileNotFoundError:
+        remedy = suggest(path.name, _neighbours(path), "check its name and its folder")
+        raise error(f"there is no file `{path}`", *cited, help=remedy) from None
+    except (OSError, ValueError) as failure:
+        reason = getattr(failure, "strerror", None) or failure
+        remedy = "check its name, and that you may open it"
+        raise error(f"`{path}` cannot be read: {reason}", *cited, help=remedy) from None
+    if len(data) > limits.TABLE_BYTES:
+        raise too_large(str(path), f"{limits.TABLE_BYTES // 1_000_000} MB")
+    return data
+
+
+def _neighbours(path: Path) -> list[str]:
+    """List the files with a like name. A shared `.csv` is no likeness."""
+    with contextlib.suppress(OSError):
+        files = itertools.islice(path.parent.iterdir(), _NEIGHBOURS_COMPARED)
+        return [it.name for it in files if it.stem == path.stem or suggest(path.stem, [it.stem])]
+    return []
