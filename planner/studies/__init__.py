@@ -1,1 +1,1 @@
-"""Many runs at once, here or on a cluster, and their comparison."""
+"""Studies of many runs: the runner that shares them out, their pages, and `compare`."""

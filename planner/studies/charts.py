@@ -1,0 +1,194 @@
+"""Charts as SVG to put inside a page. Their words stay text, and colour is never the only cue."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import matplotlib.style
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from wardplan.dsl.diagnostics import printable
+from wardplan.studies.pages import Chart
+
+# Okabe and Ito's colours, which are told apart with every common kind of colour blindness.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+_DASHES = ("-", "--", "-.", ":")
+MOST_SERIES = len(_COLOURS)
+
+_WIDTH, _HEIGHT, _LINE = 4.6, 2.9, 0.17
+"""In inches: a chart, and a line of its text."""
+_MOST_TICKS = 8
+_NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+_STYLE = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#777777",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 9,
+    "grid.color": "#e6e6e6",
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+}
+
+
+class Spread(NamedTuple):
+    """A value, and the ends of the bar that is drawn through it."""
+
+    middle: float
+    low: float
+    high: float
+
+    @classmethod
+    def at(cls, value: float) -> Spread:
+        """Give a value that has no bar."""
+        return cls(value, value, value)
+
+
+class Point(NamedTuple):
+    """A point, and the words to write beside it."""
+
+    x: Spread
+    y: Spread
+    label: str = ""
+
+
+class Series(NamedTuple):
+    """Points of one colour and shape. None leaves a gap in their line."""
+
+    name: str
+    points: Sequence[Point | None]
+
+
+def plot(
+    title: str,
+    series: Sequence[Series],
+    *,
+    x_label: str = "",
+    y_label: str = "",
+    joined: bool = True,
+    ticks: Sequence[float] = (),
+) -> Chart:
+    """Draw up to `MOST_SERIES` series, with a key if there are several. `ticks` are on x."""
+    names = [_wrapped(each.name, 50) for each in series] if len(series) > 1 else []
+    columns = 2 if all(len(name) <= 24 for name in names) else 1
+    key_lines = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
+    with _drawing(_HEIGHT + 1.2 * _LINE * key_lines) as (figure, axes):
+        marks = [_draw(axes, each.points, at, joined) for at, each in enumerate(series)]
+        _write_labels(axes, [point for each in series for point in each.points if point])
+        axes.set(xlabel=_wrapped(x_label, 55), ylabel=_wrapped(y_label, 35))
+        if 0 < len(ticks) <= _MOST_TICKS:
+            axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        if names:
+            # A name that starts with an underscore would be left out if it were given at once.
+            blanks = [" "] * len(names)
+            key = figure.legend(
+                marks, blanks, loc="outside lower center", ncols=columns, frameon=False
+            )
+            for text, name in zip(key.get_texts(), names, strict=True):
+                text.set_text(name)
+        return _chart(title, figure)
+
+
+def dots(title: str, values: Sequence[tuple[str, Spread | None]], *, x_label: str = "") -> Chart:
+    """Draw a row for each name, from the top down. A row with no value stays empty."""
+    names = [_wrapped(name, 26) for name, _ in values]
+    tallest = max(name.count("\n") + 1 for name in names)
+    with _drawing(0.7 + _LINE * (tallest + 0.7) * len(names)) as (figure, axes):
+        points = [Point(x, Spread.at(at)) if x else None for at, (_, x) in enumerate(values)]
+        _draw(axes, points, 0, joined=False)
+        axes.set_yticks(range(len(names)), names)
+        axes.set(xlabel=_wrapped(x_label, 35), ylim=(len(names) - 0.5, -0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        return _chart(title, figure)
+
+
+@contextlib.contextmanager
+def _drawing(height: float) -> Iterator[tuple[Figure, Axes]]:
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The browser draws the words, in whichever of its fonts has their letters.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure((_WIDTH, height), layout="constrained")
+        yield figure, figure.add_subplot()
+
+
+def _draw(axes: Axes, points: Sequence[Point | None], number: int, joined: bool) -> Line2D:
+    colour, dashes = _COLOURS[number], _DASHES[number % len(_DASHES)] if joined else "none"
+    for x, y, _ in filter(None, points):
+        for xs, ys in (([x.low, x.high], [y.middle] * 2), ([x.middle] * 2, [y.low, y.high])):
+            if (xs[0], ys[0]) != (xs[1], ys[1]):
+                axes.plot(xs, ys, color=colour, linewidth=1, alpha=0.6)
+    xs = [point.x.middle if point else math.nan for point in points]
+    ys = [point.y.middle if point else math.nan for point in points]
+    return axes.plot(xs, ys, color=colour, marker=_MARKERS[number], linestyle=dashes)[0]
+
+
+def _write_labels(axes: Axes, points: Sequence[Point]) -> None:
+    """Write each label on the side with more room. Points that nearly touch share one."""
+    if not any(point.label for point in points):
+        return
+    axes.margins(0.12, 0.18)
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    places: dict[tuple[float, float], list[str]] = {}
+    for x, y, label in points:
+        near = (
+            (a, b)
+            for a, b in places
+            if abs(a - x.middle) < (right - left) / 30 and abs(b - y.middle) < (top - bottom) / 20
+        )
+        places.setdefault(next(near, (x.middle, y.middle)), []).append(label)
+    for (a, b), labels in places.items():
+        east = a < (left + right) / 2
+        text = axes.annotate(
+            _wrapped("; ".join(dict.fromkeys(labels)), 28),
+            (a, b),
+            (5 if east else -5, 4),
+            textcoords="offset points",
+            ha="left" if east else "right",
+            fontsize=8,
+        )
+        text.set_in_layout(False)
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(_clean(text), width, max_lines=4, placeholder=" …")
+
+
+def _clean(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", printable(text))
+
+
+def _chart(title: str, figure: Figure) -> Chart:
+    """Give the drawing without what would clash in a page: plain ids, styles and namespaces."""
+    drawn = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": _clean(title)}):  # The ids that are kept.
+        figure.savefig(drawn, format="svg")
+    root = ElementTree.fromstring(drawn.getvalue())
+    for element in root.iter():
+        element.tag = _local(element.tag)
+        element.attrib = {_local(name): value for name, value in element.attrib.items()}
+        if element.tag == "g":
+            element.attrib.pop("id", None)
+    for parent in list(root.iter()):
+        parent[:] = [child for child in parent if child.tag not in ("metadata", "style")]
+    root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": _clean(title)}
+    return Chart(title, Markup(ElementTree.tostring(root, "unicode")))
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
