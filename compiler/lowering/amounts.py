@@ -200,11 +200,13 @@ class Amount:
             scale = self.denominator * other.denominator
             return Amount.node(node, self.unit, scale).marked(self.marks | other.marks)
         varying, by = (other, self.constant) if other.terms else (self, other.constant)
+        # Cancelling first keeps a product that fits from overflowing on the way.
+        common = math.gcd(varying.scale, int(np.gcd.reduce(by.numerators, initial=0)) or 1)
         terms = _tidy(
-            replace(each, factor=product(each.factor, by.numerators[each.owner]))
+            replace(each, factor=product(each.factor, by.numerators[each.owner] // common))
             for each in varying.terms
         )
-        scale = varying.scale * by.denominator
+        scale = varying.scale // common * by.denominator
         shared = math.gcd(scale, *(int(np.gcd.reduce(each.factor)) for each in terms))
         terms = tuple(replace(each, factor=each.factor // shared) for each in terms)
         marks = self.marks | other.marks

@@ -138,6 +138,12 @@ def test_a_filter_of_one_word_is_named_in_its_warning():
     assert warning.headline == "nothing matches the filter `lead`"
 
 
+def test_a_product_that_fits_does_not_overflow_before_it_cancels():
+    fine = "(E shifts worked by Ana) + (L shifts worked by Ana) / 1000000000000"
+    model = ward(f'measure "X" = ({fine}) * 1000000')
+    assert wards.measured(model, wards.cells(model, "EL")) == {"X": [Fraction("1000000.000001")]}
+
+
 def test_a_define_under_an_if_that_is_false_does_not_complain_of_the_data():
     rule = """
 define leads = nurses where lead
