@@ -17,7 +17,7 @@ from wardplan.compiler.model import OFF, Cells, Model, Rule
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error
 from wardplan.roster import Roster
-from wardplan.testing import pieces
+from wardplan.testing import conflicts, pieces
 from wardplan.testing.scenes import Scene, Source
 from wardplan.testing.searching import Effort, UndecidedError, counterexample, legal_roster
 from wardplan.testing.verdicts import Status, Verdict
@@ -97,9 +97,8 @@ class _Trial:
         if (cells is not None) == step.exists:
             return _PASSED
         if cells is None:
-            problem = Diagnostic(
-                "no roster keeps the hard rules and all that is given", (step.span,)
-            )
+            spans = (step.span, *conflicts.sentences(self._scene, self._effort))
+            problem = Diagnostic("no roster keeps the hard rules and all that is given", spans)
             return Verdict(status=Status.FAILED, problems=(problem,))
         about = np.zeros(cells.shape, bool)
         for constraint in (c for _, rule in self._scene.given for c in rule.constraints):

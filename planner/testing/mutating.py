@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from wardplan import wording
 from wardplan.compiler.pipeline import compile_program
-from wardplan.compiler.program import Program
+from wardplan.compiler.program import Definition, Program
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, Span
 from wardplan.testing import suites
@@ -24,6 +24,7 @@ from wardplan.testing.verdicts import Mutant, Status
 _LIMITS: dict[type[syntax.Node], tuple[str, ...]] = {
     syntax.Band: ("low", "high"),
     syntax.Rests: ("least", "times"),
+    syntax.RestsWithin: ("least",),
     syntax.Window: ("length",),
     syntax.Comparison: ("right",),
 }
@@ -47,9 +48,10 @@ class _Change:
 def mutants(found: Sequence[Suite], effort: Effort) -> list[Mutant]:
     """Try each change on the tests that could notice it, the quick ones first."""
     results: dict[tuple[Path, int, int, str], Mutant] = {}
+    effort = replace(effort, explains=False)
     for suite in found:
         program = suite.source.program()
-        checks = sorted((c for c in suite.checks if not suites.varies(c)), key=suites.searches)
+        checks, latest = [check for check in suite.checks if not suites.varies(check)], None
         for change in _changes(program):
             # Several main files may use one file, and any of their tests may notice.
             key = (
@@ -60,14 +62,22 @@ def mutants(found: Sequence[Suite], effort: Effort) -> list[Mutant]:
             )
             if key in results and results[key].status == "noticed":
                 continue
-            able = [check for check in checks if _could_notice(check, change.rule, program)]
+            able = [c for c in _likeliest(checks, latest) if _could_notice(c, change.rule, program)]
             tried = (
                 _mutant(suite, able, change, way, effort) for way in _ways(suite, change, effort)
             )
             mutant = next(filter(None, tried), None)
             if mutant and (key not in results or mutant.status != "unnoticed"):
                 results[key] = mutant
+                latest = mutant.noticed_by or latest
     return list(results.values())
+
+
+def _likeliest(checks: Sequence[syntax.Check], latest: str | None) -> list[syntax.Check]:
+    """Tests tend to follow the order of the rules, so start near the last that noticed a change."""
+    near = next((at for at, check in enumerate(checks) if check.name == latest), 0)
+    order = sorted(range(len(checks)), key=lambda at: (suites.searches(checks[at]), abs(at - near)))
+    return [checks[at] for at in order]
 
 
 def _ways(suite: Suite, change: _Change, effort: Effort) -> Sequence[_Way]:
@@ -111,8 +121,13 @@ def _could_notice(check: syntax.Check, rule: str | None, program: Program) -> bo
 
 
 def _changes(program: Program) -> Iterator[_Change]:
+    limits = (limit for node in program.nodes() for limit in _limits(node))
+    moved_in_place = {limit.text for limit in limits if isinstance(limit, syntax.Name)}
     for module in reversed(suites.own_files(program)):
         for definition in module.definitions.values():
+            is_plain = definition.settable and isinstance(definition.body, syntax.Number)
+            if is_plain and definition.name not in moved_in_place:
+                yield from _resettings(definition)
             body = definition.body if isinstance(definition.body, tuple) else (definition.body,)
             yield from _nudges(body, None, f"`{definition.name}`")
         for name in module.rules:
@@ -121,23 +136,48 @@ def _changes(program: Program) -> Iterator[_Change]:
             yield from _nudges(rule.body, name, f'"{name}"')
 
 
+def _resettings(parameter: Definition) -> Iterator[_Change]:
+    """Move a parameter that is no limit by itself: a cost, or a part of some arithmetic."""
+    value = parameter.body
+    assert isinstance(value, syntax.Number)
+    for sign in (-1, 1):
+        if words := _described(value, sign, value.kind):
+            alter = partial(_swap, value, _moved(value, sign, value.kind))
+            yield _Change(None, parameter.span, (_Way(f"in `{parameter.name}`, {words}", alter),))
+
+
 def _nudges(body: Sequence[syntax.Node], rule: str | None, owner: str) -> Iterator[_Change]:
     for node in (each for part in body for each in part.walk()):
-        if isinstance(node, syntax.Comparison) and not _orders(node):
-            continue
-        for side in _LIMITS.get(type(node), ()):
-            limit = getattr(node, side)
-            if limit is None or (side == "high" and limit is getattr(node, "low", None)):
-                continue
-            kinds = [limit.kind] if isinstance(limit, syntax.Number) else ["number", "duration"]
+        for limit in _limits(node):
             for sign in (-1, 1):
                 ways = tuple(
-                    _Way(f"in {owner}, {words}", partial(_nudge, node, side, sign * _ONE[k], k))
-                    for k in kinds
-                    if (words := _described(limit, sign, k))
+                    _Way(f"in {owner}, {words}", partial(_nudge, node, limit, sign, kind))
+                    for kind in _kinds(node, limit)
+                    if (words := _described(limit, sign, kind))
                 )
                 if ways:
                     yield _Change(rule, node.span, ways)
+
+
+def _limits(node: syntax.Node) -> list[syntax.Expression]:
+    """List the limits of a phrase, and its times of day. `exactly` has one limit at both ends."""
+    match node:
+        case syntax.Comparison() if not _orders(node):
+            return []
+        case syntax.Arithmetic(operator="at"):
+            return [node.right]
+        case syntax.Call(function=syntax.Name(text="overlap")):
+            return list(node.arguments[1:])
+    sides = (getattr(node, side) for side in _LIMITS.get(type(node), ()))
+    return list({id(limit): limit for limit in sides if limit is not None}.values())
+
+
+def _kinds(node: syntax.Node, limit: syntax.Expression) -> list[str]:
+    if isinstance(limit, syntax.Number):
+        return [limit.kind]
+    if isinstance(node, syntax.Arithmetic | syntax.Call):
+        return ["time"]
+    return ["duration"] if isinstance(node, syntax.RestsWithin) else ["number", "duration"]
 
 
 def _orders(node: syntax.Comparison) -> bool:
@@ -145,12 +185,14 @@ def _orders(node: syntax.Comparison) -> bool:
 
 
 def _described(limit: syntax.Expression, sign: int, kind: str) -> str:
+    text = limit.text if isinstance(limit, syntax.Name) else limit.span.text
+    if kind == "time":
+        if isinstance(limit, syntax.Number):
+            text = "{:02}:{:02}".format(*divmod(int(limit.value), 60))
+        return f"`{text}` is one hour {'later' if sign > 0 else 'earlier'}"
     if not isinstance(limit, syntax.Number):
-        text = limit.text if isinstance(limit, syntax.Name) else limit.span.text
         step = "one" if kind == "number" else "one hour"
         return f"`{text}` is {step} {'more' if sign > 0 else 'less'}"
-    if kind == "time":
-        return f"a time is one hour {'later' if sign > 0 else 'earlier'}"
     unit, old = "h" * (limit.kind == "duration"), limit.value / _ONE[limit.kind]
     if old + sign < 0:
         return ""
@@ -162,14 +204,26 @@ def _empty(name: str, program: Program) -> None:
     program.rules[name] = replace(program.rules[name], body=())
 
 
-def _nudge(target: syntax.Node, side: str, by: int, kind: str, program: Program) -> None:
-    limit = getattr(target, side)
-    step = syntax.Number(limit.span, Fraction(by), "number" if kind == "number" else "duration")
-    moved = syntax.Arithmetic(limit.span, limit, "+", step)
-    sides: dict[str, Any] = {
-        name: moved for name in _LIMITS[type(target)] if getattr(target, name) is limit
-    }
-    swap = partial(_swapped, old=target, new=replace(target, **sides))
+def _moved(limit: syntax.Expression, sign: int, kind: str) -> syntax.Expression:
+    by = Fraction(sign * _ONE[kind])
+    step = syntax.Number(limit.span, by, "number" if kind == "number" else "duration")
+    return syntax.Arithmetic(limit.span, limit, "+", step)
+
+
+def _nudge(
+    target: syntax.Node, limit: syntax.Expression, sign: int, kind: str, program: Program
+) -> None:
+    def changed(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(changed, part))
+        return _moved(limit, sign, kind) if part is limit else part
+
+    parts = {each.name: changed(getattr(target, each.name)) for each in fields(target)}
+    _swap(target, replace(target, **parts), program)
+
+
+def _swap(old: syntax.Node, new: syntax.Node, program: Program) -> None:
+    swap = partial(_swapped, old=old, new=new)
     for name, rule in program.rules.items():
         program.rules[name] = replace(rule, body=swap(rule.body))
     for module in program.root.reach():
@@ -184,6 +238,6 @@ def _swapped(tree: Any, old: syntax.Node, new: syntax.Node) -> Any:
         return tree
     if tree.span == old.span and tree == old:
         return new
-    parts = {each.name: _swapped(getattr(tree, each.name), old, new) for each in fields(tree)}
-    changed = replace(tree, **parts)
-    return tree if changed == tree else changed
+    parts = {each.name: getattr(tree, each.name) for each in fields(tree)}
+    changed = {name: _swapped(part, old, new) for name, part in parts.items()}
+    return tree if changed == parts else replace(tree, **changed)

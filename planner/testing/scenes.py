@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,9 +18,11 @@ from wardplan.compiler.model import Model, Rule
 from wardplan.compiler.program import Module, Program, RuleText
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Mistakes
+from wardplan.testing import sharing
 from wardplan.testing.data import Data, with_history
 
 _Step = TypeVar("_Step", bound=syntax.Node)
+_Named = TypeVar("_Named", syntax.Define, syntax.GivenTable)
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,11 @@ class Scene:
         self.warnings: list[Diagnostic] = []
         self.program = source.program()
         self._file = next(m for m in self.program.root.reach() if str(m.path) == check.span.file)
-        self._module = self._file.extended(self.steps(syntax.Define))
-        self._amend()
-        self.data = Data(self.program, self.steps(syntax.GivenTable))
+        self._layers = sharing.layers(check, self._file.checks)
+        self._module = self._file.extended(self._latest(syntax.Define))
+        for layer in self._layers:
+            self._amend(layer)
+        self.data = Data(self.program, self._latest(syntax.GivenTable))
         if self._starts_afresh():
             self.program.forget(syntax.History, syntax.Pins)
             for assign, _ in self.program.declared(syntax.Assign):
@@ -56,12 +61,12 @@ class Scene:
         self._lowering = Lowering(self.program, self.ward)
 
     def steps(self, kind: type[_Step]) -> list[_Step]:
-        """List the test's lines of one kind."""
-        return [step for step in self.check.steps if isinstance(step, kind)]
+        """List the test's lines of one kind, after those that it borrows."""
+        return [step for layer in self._layers for step in layer if isinstance(step, kind)]
 
     def frame(self, defines: Sequence[syntax.Define] = ()) -> Frame:
         """Give the frame of the test's own lines, perhaps with more names."""
-        module = self._file.extended([*self.steps(syntax.Define), *defines])
+        module = self._file.extended([*self._latest(syntax.Define), *defines])
         return self._lowering.frame(module)
 
     def rule(self, name: syntax.Name) -> Rule:
@@ -102,23 +107,32 @@ class Scene:
     def _built_in(self) -> list[Rule]:
         return self._lowering.built_in(self.data.pins(self.ward.grid))
 
-    def _amend(self) -> None:
-        steps, program = self.check.steps, self.program
-        if any(map(_is_undated, self.steps(syntax.CountedPeriod))):
+    def _latest(self, kind: type[_Named]) -> list[_Named]:
+        """List the lines of one kind, without those that a later test gives again."""
+        found: list[_Named] = []
+        for layer in self._layers:
+            own = [step for step in layer if isinstance(step, kind)]
+            names = {step.name.text for step in own}
+            found = [*(step for step in found if step.name.text not in names), *own]
+        return found
+
+    def _amend(self, steps: Sequence[syntax.Step]) -> None:
+        program = self.program
+        if any(map(_is_undated, steps)):
             program.forget(syntax.Timezone)
         nodes: list[syntax.Declaration] = [
             step
             for step in steps
             if isinstance(step, syntax.Amendment) and not isinstance(step, syntax.Define)
         ]
-        tables = (table for table in self.steps(syntax.GivenTable) if table.columns)
+        tables = (step for step in steps if isinstance(step, syntax.GivenTable) and step.columns)
         nodes += [
             syntax.Table(each.span, each.name, syntax.Source(each.span, each.name), each.columns)
             for each in tables
         ]
         program.amend(nodes, self._module)
-        for step in self.steps(syntax.Set):
-            if isinstance(step.target, syntax.Name):
+        for step in steps:
+            if isinstance(step, syntax.Set) and isinstance(step.target, syntax.Name):
                 program.set(step.target, step.value, self._module)
 
     def _starts_afresh(self) -> bool:
@@ -129,7 +143,7 @@ class Scene:
     def _ward(self) -> Ward:
         """New rows are read before the next line is worked out, as it may name them."""
         ward, stale = self.data.ward(), False
-        for step in self.check.steps:
+        for step in chain(*self._layers):
             with within_limits(step.span):
                 if isinstance(step, syntax.GivenRow):
                     self.data.add_row(step, _frame(self.program, ward, self._module))
@@ -161,8 +175,10 @@ def _frame(program: Program, ward: Ward, module: Module) -> Frame:
     return Lowering(program, ward).frame(module)
 
 
-def _is_undated(period: syntax.CountedPeriod) -> bool:
-    first = period.first
+def _is_undated(step: syntax.Step) -> bool:
+    if not isinstance(step, syntax.CountedPeriod):
+        return False
+    first = step.first
     return first is None or (
         isinstance(first, syntax.Name) and weekday_called(first.text) is not None
     )

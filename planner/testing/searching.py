@@ -46,11 +46,13 @@ class Effort:
     """When to give up, on the `time.monotonic` clock; the seed; and how many cases to try.
 
     `latest` has the last legal roster of each shape. Tests differ little, so it often fits again.
+    `explains` is whether to seek the conflict where a roster is expected and there is none.
     """
 
     deadline: float = math.inf
     seed: int = 1
     cases: int = 20
+    explains: bool = True
     latest: dict[tuple[int, int, int], Cells] = field(default_factory=dict, compare=False)
 
 

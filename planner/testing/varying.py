@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import time
+from dataclasses import replace
 from typing import NoReturn
 
 import hypothesis
@@ -61,9 +62,10 @@ def explore(source: Source, check: syntax.Check, effort: Effort) -> Verdict:
 class _Run:
     def __init__(self, source: Source, check: syntax.Check, effort: Effort) -> None:
         self._source, self._check, self._effort = source, check, effort
+        self._hurried = replace(effort, explains=False)
         self._cases = Cases(source, check, effort)
         self._tried: dict[str, Verdict] = {}
-        self._failure: Verdict | None = None
+        self._failure: syntax.Check | None = None
         self.stopped: Verdict | None = None
 
     def attempt(self, data: st.DataObject) -> None:
@@ -77,24 +79,33 @@ class _Run:
             self._stop(Verdict(status=Status.UNDECIDED, note=str(reason)))
         text = block(test)
         if text not in self._tried:
-            verdict = judge(self._source, test, self._effort).model_copy(update={"block": text})
+            verdict = judge(self._source, test, self._hurried).model_copy(update={"block": text})
             if verdict.status in (Status.UNDECIDED, Status.ERROR):
                 self._stop(verdict)
             self._tried[text] = verdict
         if self._tried[text].status in (Status.FAILED, Status.REFUTED):
-            self._failure = self._tried[text]
+            self._failure = test
             raise _FailedError
 
     def _stop(self, verdict: Verdict) -> NoReturn:
         self.stopped = verdict
         raise _Stop
 
+    def _explained(self, test: syntax.Check) -> Verdict:
+        """Of the cases that fail on the way, only the last is worth a search for its conflict."""
+        verdict = self._tried[block(test)]
+        if not any(isinstance(step, syntax.ExpectRoster) and step.exists for step in test.steps):
+            return verdict
+        again = judge(self._source, test, self._effort)
+        same = again.status is verdict.status
+        return again.model_copy(update={"block": verdict.block}) if same else verdict
+
     def conclusion(self) -> Verdict:
         verdicts, stopped = list(self._tried.values()), self.stopped
         empty = [each for each in verdicts if each.status is Status.VACUOUS]
         notes = [f"{wording.amount(len(verdicts), 'cases')} tried with seed {self._effort.seed}"]
         if self._failure:
-            verdict = self._failure
+            verdict = self._explained(self._failure)
             notes += ["not fully shrunk"] * (stopped is not None)
         elif stopped:
             verdict, notes = stopped, [*filter(None, [stopped.note]), *notes]
