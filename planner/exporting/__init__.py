@@ -20,8 +20,8 @@ from wardplan.roster import (
 
 _REPORTS = (".xlsx", ".html", ".htm")
 _CALENDARS = ".ics"
-_SECONDS_A_FILE = 0.3
-_SECONDS_A_CELL = 4e-5
+_SECONDS_A_FILE = 0.4
+_SECONDS_A_CELL = 6e-5
 
 
 def export(model: Model | PathLike, roster: RosterLike, *paths: PathLike, title: str = "") -> None:

@@ -22,10 +22,10 @@ TOP = 4
 
 _SIGNS = {None: "", Side.SHORT: SHORT, Side.OVER: OVER}
 _WEEKEND, _WEEKEND_HEADING = "#E2E6EC", "#6B70AD"
-_LETTER, _GAP, _TOTAL = 7, 10, 62  # Widths in pixels.
+_LETTER, _GAP, _TOTAL = 6, 8, 56  # Widths in pixels.
 _PAGE_WIDTH = 970  # In pixels, the lesser of A4 and Letter.
 _WIDEST_BLOCK = 1_500
-_ROW_HEIGHT = 17
+_ROW_HEIGHT = 21
 _NAMES_A_RULE = 30
 _LONGEST_LITERAL = 200
 
@@ -51,7 +51,7 @@ class Chart:
     def _header(self) -> None:
         facts, put, period = self._facts, self._sheet.put, self._facts.grid.period
         put(0, 0, f"{facts.title}, {facts.dates}", self._format(bold=True, font_size=16))
-        note = f"As exported: {facts.verdict.lower()}; cost {facts.cost}. "
+        note = f"{facts.verdict}, at a cost of {facts.cost}, as exported. "
         note += "Totals in italics do not follow edits."
         put(1, 0, note, self._format(font_color=QUIET if facts.score.legal else HARD, font_size=9))
         put(TOP - 2, 0, None, self._format(**HEADING))
@@ -157,8 +157,8 @@ class Chart:
         """Size the columns, and print whole weeks on each page with the names and the dates."""
         facts, page = self._facts, self._sheet.page
         labels = [f"{each.rule.name}: {each.label}" for each in facts.demands]
-        names = _LETTER * min(max(20, *map(cell_len, (*facts.grid.rows, *labels))), 26)
-        cell = _LETTER * min(max(6, *(cell_len(look.name) for look in facts.looks)), 15)
+        names = _LETTER * min(max(22, *map(cell_len, (*facts.grid.rows, *labels))), 28)
+        cell = _GAP + _LETTER * min(max(5, *(cell_len(look.name) for look in facts.looks)), 16)
         page.set_column_pixels(0, 0, names)
         page.set_column_pixels(1, self._days, cell)
         page.set_column_pixels(self._days + 1, self._days + 1, _GAP)
@@ -179,7 +179,7 @@ class Chart:
             page.set_v_pagebreaks([block.start + 1 for block in blocks[1:]])
 
     def _day_style(self, day: days.Day) -> dict[str, object]:
-        style = self._label_style() | {"align": "center", "font_size": 9, "border": 1}
+        style = self._label_style() | {"align": "center", "font_size": 10, "border": 1}
         style |= {"border_color": LINE, "left_color": QUIET if day.starts_week else LINE}
         return style | ({"bg_color": _WEEKEND} if day.at_weekend else {})
 

@@ -28,6 +28,7 @@ from wardplan.exporting.looks import parts_by_position
 from wardplan.exporting.totals import holding
 
 _MOST_CELLS = 100_000
+_NONE = np.zeros(0, np.int64)
 
 
 class Need(NamedTuple):
@@ -96,7 +97,7 @@ def demands(model: Model, evaluator: Evaluator) -> tuple[list[Demand], list[str]
 def _cover_entries(constraint: Constraint, evaluator: Evaluator, days: int) -> Ints:
     claim, origin = constraint.claim, constraint.origin
     if not isinstance(claim, Bound) or origin.yes_no or not claim.value.terms:
-        return np.zeros(0, np.int64)
+        return _NONE
     keep: Bools = (origin.who < 0) & (origin.first >= 0) & (origin.first < days)
     keep &= (claim.low > -UNLIMITED) | (claim.high < UNLIMITED)
     if claim.guard is not None:
@@ -159,7 +160,7 @@ def _demand(
         plain &= [(box.factor, box.day) for box in boxes] == [(1, day)]
         plain &= not claim.value.constant[entry] and claim.guard is None
     boxes = next(iter(line.values()))
-    rows = np.unique([row for box in boxes for row in box.source.rows[box.entry]])
+    rows = np.unique(np.concatenate([_NONE, *(box.source.rows[box.entry] for box in boxes)]))
     options = None if clocked or not boxes else np.sum([box.weights for box in boxes], axis=0) > 0
     label = labeller.label(origin, np.array(list(line)), options)
     return Demand(rule, constraint, label, rows, boxes[0].weights if plain else None, needs)

@@ -36,8 +36,7 @@ class Formulas:
         self._rows, self._days, options = facts.grid.shape
         self._columns: dict[tuple[Fraction | int, ...], str] = {}
         self._groups: dict[bytes, str] = {}
-        totals = len(facts.totals) + len(facts.shift_totals)
-        self._live = facts.cells.size * options * (totals + 1) <= _MOST_COMPARISONS
+        self._live = facts.cells.size * options * (len(facts.totals) + 1) <= _MOST_COMPARISONS
         compared = sum(
             len(each.needs) * self._rows * len(each.rows)
             for each in facts.demands

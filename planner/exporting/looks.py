@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -23,6 +22,7 @@ _BY_DAY = ("#F4E08C", "#8FC1EB", "#44BB99", "#FFAABB", "#EE8866", "#C9F0FF", "#B
 _BY_NIGHT = ("#33387F", "#882255", "#225555")
 _RESTING = ("#C9CED6", "#DDD3C4", "#AEB5BF")
 _MOST_ABBREVIATED = 12
+_LONGEST_DETAIL = 4
 _SMALL_HOURS = 6 * 60
 _LEAST_AT_NIGHT = 3 * 60
 
@@ -100,10 +100,10 @@ def parts_by_position(grid: Grid) -> list[list[str]]:
 
 
 def _codes(grid: Grid) -> dict[str, str]:
-    groups = parts_by_position(grid)
-    return {n: c for names in groups for n, c in zip(names, _shortened(names), strict=True)}
-
-
-def _shortened(names: Sequence[str]) -> Sequence[str]:
-    """Nobody learns a code for each of many rooms, so those keep their names."""
-    return short_codes(names) if len(names) <= _MOST_ABBREVIATED else names
+    """Nobody learns a code for each of many rooms, and a short detail needs none."""
+    codes: dict[str, str] = {}
+    for position, names in enumerate(parts_by_position(grid)):
+        fits = position > 0 and max(map(len, names)) <= _LONGEST_DETAIL
+        whole = fits or len(names) > _MOST_ABBREVIATED
+        codes.update(zip(names, names if whole else short_codes(names), strict=True))
+    return codes

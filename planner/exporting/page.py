@@ -129,7 +129,9 @@ def _inner(look: looks.Look) -> Markup:
 
 
 def _blocks(facts: Digest, used: Iterable[looks.Look]) -> list[range]:
-    width = max((cell_len(text) for look in used for text in (look.code, look.detail)), default=0)
+    # A detail and a double's code are set smaller, which makes room for one more letter.
+    widths = (max(cell_len(x.code) - ("+" in x.code), cell_len(x.detail) - 1) for x in used)
+    width = max(widths, default=0)
     weeks = next((weeks for widest, weeks in _WEEKS_BY_WIDTH if width <= widest), 1)
     return days.blocks(facts.grid.period.days, weeks)
 

@@ -186,7 +186,7 @@ def test_the_options_reach_the_backend(run, stand_in, monkeypatch):
         ("--fast", "unrecognized arguments: --fast"),
         ("-o nowhere/out.csv", "there is no folder `nowhere`"),
         ("-o .", "it is a folder"),
-        ("-o out.xlsx", "a roster is written as CSV"),
+        ("-o out.csv -o out.ods", "cannot be written as `.ods`"),
         ("-o main.rules", "one of this command's inputs"),
         ("-o staff.csv", "one of this command's inputs"),
         ("-o ./history.csv", "one of this command's inputs"),
