@@ -29,8 +29,8 @@ from wardplan.compiler.reading.rosters import (
     Pin,
     history_cells,
     loose_cells,
+    own_rows,
     pinned_cells,
-    without_rows,
 )
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.reading.sifting import sifted
@@ -167,7 +167,7 @@ class Setting:
 
     def _own_rows(self, sheet: Sheet) -> Sheet:
         """Drop the rows of those whom their table's `where` left out."""
-        return without_rows(sheet, self._left_out, self._grid.rows if self._grid else ())
+        return own_rows(sheet, self._grid.rows if self._grid else (), self._left_out)
 
     def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
         return self._one_of(self._program.declared(kind), word, example)

@@ -24,7 +24,7 @@ _NEARLY = Fraction(1, 10**6)
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DOUBTFUL = re.compile(r"([+\-\N{MINUS SIGN}]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,eE])")
-_SURE_DECIMAL = re.compile(r"([.,])\d+[^\d.,]*$")
+_LAST_MARK = re.compile(r"([.,])\d+[^\d.,]*$")
 _MARKS: dict[str, Decimals] = {",": "comma", ".": "point"}
 _HOURS = r"(?:h|hrs?|hours?)"
 _MINUTES = r"(?:m|mins?|minutes?)"
@@ -78,10 +78,18 @@ def _in_doubt(texts: Sequence[str], decimal_comma: bool) -> dict[str, Problem]:
     if not doubtful:
         return {}
     typed = [text for text in texts if text not in doubtful and not isinstance(text, Stored)]
-    marks = {found[1] for text in typed if (found := _SURE_DECIMAL.search(text))}
+    marks = {_decimal_mark(text) for text in typed} - {""}
     if not marks and not decimal_comma and not any("," in text for text in doubtful):
         marks = {"."}
     return {text: _two_readings(it) for text, it in doubtful.items() if marks != {it[2]}}
+
+
+def _decimal_mark(text: str) -> str:
+    """Give the decimal mark that a number shows. One that is repeated marks the thousands."""
+    last = _LAST_MARK.search(text)
+    if last and text.count(last[1]) > 1:
+        return "" if not _GROUPED.match(text) else "," if last[1] == "." else "."
+    return last[1] if last else ""
 
 
 def _two_readings(doubtful: re.Match[str]) -> Problem:

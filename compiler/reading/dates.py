@@ -103,7 +103,7 @@ def read_dates(
         else:
             dates.values[text] = found[orders[0]]
     if window:
-        dates.doubts |= _swapped_by_a_spreadsheet(readings, window)
+        dates.doubts |= _swapped(readings, window)
     return dates
 
 
@@ -236,24 +236,20 @@ def _falling_in(
     return chosen
 
 
-def _swapped_by_a_spreadsheet(
-    readings: Mapping[str, _Readings], window: Window
-) -> dict[str, Problem]:
-    """A spreadsheet that expects the other order converts what it can, and leaves the rest as text."""
-    as_text = [found for text, found in readings.items() if _NUMBERS.fullmatch(text)]
-    if not as_text or any(min(day.day for day in found.values()) <= 12 for found in as_text):
+def _swapped(readings: Mapping[str, _Readings], window: Window) -> dict[str, Problem]:
+    """A spreadsheet that expects the other order converts what it can, and leaves the rest."""
+    left = [found for text, found in readings.items() if _NUMBERS.fullmatch(text)]
+    if not left or any(day.day <= 12 for found in left for day in found.values()):
         return {}
     converted = {t: it[_ORDERS[0]] for t, it in readings.items() if _YEAR_FIRST.fullmatch(t)}
     if any(day.day > 12 for day in converted.values()):
         return {}
+    remedy = "check for swapped days and months, and make all of these cells dates"
     for text, day in converted.items():
-        if not window.holds(day) and window.holds(
-            meant := day.replace(month=day.day, day=day.month)
-        ):
-            what = f"may have been typed as {meant}, as the dates with a day past 12 are still text"
-            return {
-                text: Problem(what, "check for swapped days and months, and make all of them dates")
-            }
+        meant = day.replace(month=day.day, day=day.month)
+        if window.holds(meant) and not window.holds(day):
+            what = f"may have been typed as {meant}, since the dates past the 12th are still text"
+            return {text: Problem(what, remedy)}
     return {}
 
 

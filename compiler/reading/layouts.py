@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, takewhile
 
 from wardplan.compiler import limits
 from wardplan.compiler.model import Grid
-from wardplan.compiler.reading.dates import looks_like_a_date, weekday_named
+from wardplan.compiler.reading.dates import looks_like_a_date, read_dates, weekday_named
 from wardplan.compiler.reading.ids import Ids
 from wardplan.compiler.reading.pages import ROWS_SAMPLED, Page, Record, empty, too_large
 from wardplan.compiler.reading.sheets import Sheet, most_rows
@@ -21,19 +22,29 @@ from wardplan.dsl.diagnostics import error
 OFF_WORDS = ("off", "Off", "OFF", "-")
 
 _COVER = "cover"
+_MOST_YEARS = 4
 _NUMBERED = re.compile(r"(?:([A-Za-z]{2,9}\.?),?\s+)?(-?\d{1,4})(?:\.0*)?")
+_YEAR = re.compile(r"(?<!\d)(?:19|2\d)\d\d(?!\d)")
 _FIGURE = re.compile(r"[\d\s.,:%/+-]*")
 
 
+@dataclass(frozen=True)
 class Layout:
-    """Cuts a roster out of a page. Without a grid, it cannot tell a shift from a note."""
+    """Cuts a roster out of a page, by what is known of the ward. `labels` may name totals."""
 
-    def __init__(self, grid: Grid | None) -> None:
-        self._noun = grid.noun.casefold() if grid else None
-        self._people = Ids({name: at for at, name in enumerate(grid.rows if grid else ())})
-        self._options = {plain(each.name) for each in grid.options if each.name} if grid else None
-        self._labels = (
-            {part for it in grid.options for part in (it.name, *it.parts)} if grid else ()
+    noun: str | None = None
+    people: Ids = field(default_factory=lambda: Ids({}))
+    options: frozenset[str] = frozenset()
+    labels: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, grid: Grid) -> Layout:
+        """Give the layout of a grid's rosters."""
+        return cls(
+            grid.noun.casefold(),
+            Ids({name: at for at, name in enumerate(grid.rows)}),
+            frozenset(plain(each.name) for each in grid.options if each.name),
+            frozenset(part for each in grid.options for part in (each.name, *each.parts)),
         )
 
     def find_header(self, rows: Sequence[list[str]]) -> tuple[int, float]:
@@ -41,14 +52,14 @@ class Layout:
         best, most = None, 0.0
         for at, row in enumerate(rows):
             first = next(filter(None, row))
-            is_person = self._is_person(first) and (at > 0 or any(map(self._is_shift, row[1:])))
+            is_person = at > 0 and self._is_person(first)
             if (is_person and row[0]) or (most and (is_person or first.casefold() == _COVER)):
                 break
             dates, numbers = _count_days(row[1 : limits.TABLE_COLUMNS])
             # Of two rows of dates, the upper is formatted to show their weekdays.
             if numbers > most or (dates and dates + 0.5 >= most):
                 best, most = at, max(dates + 0.5 if dates else 0, numbers)
-                if first.casefold() == self._noun and most > 2:
+                if first.casefold() == self.noun and most > 2:
                     break
             elif best is None and len(set(row) - {""}) > 1:
                 best = at
@@ -58,44 +69,48 @@ class Layout:
         """Give the people's rows: the id, then the columns that are days."""
         records = _squared(page)
         at, _ = self.find_header([cells for _, cells in records[:ROWS_SAMPLED]])
-        (line, header), body = records[at], records[at + 1 :]
-        ids = min(_first_filled(cells) for _, cells in records[at:])
-        if not header[ids] and header[ids + 1 :] and header[ids + 1].casefold() == self._noun:
-            ids += 1
-        self._refuse_people_above(page, records[:at], ids)
-        rows = [cells[ids:] for _, cells in body]
-        kept = self._people_among(rows, [line, *(line for line, _ in body)], header[ids:])
-        days = self._days(header[ids:], [rows[at] for at in kept])
-        above = records[at - 1][1][ids:] if at else []
-        headings, weekdays = _headings([header[ids + day] for day in days], above, days)
-        kept = [at for at in kept if rows[at][0] or any(rows[at][day] for day in days)]
+        left = self._id_column([cells for _, cells in records[at:]])
+        lines = [line for line, _ in records[at:]]
+        header, *rows = (cells[left:] for _, cells in records[at:])
+        layout = self if self.options else replace(self, options=_words_under_days(header, rows))
+        layout._refuse_people_above(page, records[:at], left)
+        people = layout._people_among(rows, lines, header)
+        days = layout._days(header, [rows[each] for each in people])
+        cut = {lines[each + 1]: [rows[each][column] for column in (0, *days)] for each in people}
+        cut = {line: row for line, row in cut.items() if any(row)}
+        places = [left + column for column in (0, *days)]
+        headings, weekdays = _headings([cells for _, cells in records[: at + 1]], places[1:])
         return Sheet(
             page.file,
-            (header[ids], *headings),
-            line,
-            [[rows[at][column] for column in (0, *days)] for at in kept],
-            [body[at][0] for at in kept],
+            (header[0], *headings),
+            lines[0],
+            list(cut.values()),
+            list(cut),
             in_workbook=page.in_workbook,
-            places=tuple(ids + column for column in (0, *days)),
+            places=tuple(places),
             weekdays=("", *weekdays),
         )
 
+    def _id_column(self, rows: Sequence[list[str]]) -> int:
+        """The ids are in the first column that is used, unless the ward's noun heads another."""
+        left, header = min(map(_first_filled, rows)), [text.casefold() for text in rows[0]]
+        before_days = takewhile(lambda at: not _is_day(header[at]), range(left, len(header)))
+        return next((at for at in before_days if header[at] == self.noun), left)
+
     def _is_person(self, text: str) -> bool:
-        return self._people.find(text) is not None
+        return self.people.find(text) is not None
 
     def _is_option(self, text: str) -> bool:
-        if self._options is None:
-            return not _FIGURE.fullmatch(text)
-        return text in self._options or text in OFF_WORDS
+        return text in self.options or text in OFF_WORDS
 
     def _is_shift(self, text: str) -> bool:
         """Tell an option that no total could be mistaken for."""
-        return self._options is not None and text in self._options and not _FIGURE.fullmatch(text)
+        return self._is_option(text) and not _FIGURE.fullmatch(text)
 
     def _refuse_people_above(self, page: Page, titles: Sequence[Record], ids: int) -> None:
         for record in titles:
             name, *cells = record[1][ids:]
-            if name and len(cells) > 1 and self._holds_a_persons_days(name, cells):
+            if name and self._holds_a_persons_days(name, cells):
                 remedy = "move the row of days back to the top"
                 raise error(f"`{name}` is above the row of days", page.span(record), help=remedy)
 
@@ -103,7 +118,7 @@ class Layout:
         if self._is_person(name):
             return any(map(self._is_shift, cells))
         words = [cell for cell in cells if not _FIGURE.fullmatch(cell)]
-        return bool(words) and all(map(self._is_shift, words))
+        return len(cells) > 1 and bool(words) and all(map(self._is_shift, words))
 
     def _people_among(
         self, rows: list[list[str]], lines: list[int], header: list[str]
@@ -111,7 +126,7 @@ class Layout:
         """List the rows that are not headings again, and are not totals under "Cover"."""
         end = self._cover(rows, lines)
         above = [at for at in range(end) if not self._is_heading(rows[at], header)]
-        seen = {self._people.find(rows[at][0]) for at in above}
+        seen = {self.people.find(rows[at][0]) for at in above}
         return above + [at for at in range(end + 1, len(rows)) if self._is_late(rows[at], seen)]
 
     def _cover(self, rows: list[list[str]], lines: list[int]) -> int:
@@ -139,10 +154,10 @@ class Layout:
     def _is_late(self, row: list[str], seen: set[int | None]) -> bool:
         """Tell a person who was added under the totals, whose labels may be like people's ids."""
         name, *cells = row
-        if self._holds_a_persons_days(name, cells):
+        if any(map(self._is_shift, cells)):
             return True
-        is_total = name in self._labels and any(map(str.isdigit, "".join(cells)))
-        return self._is_person(name) and self._people.find(name) not in seen and not is_total
+        is_total = name in self.labels and any(map(str.isdigit, "".join(cells)))
+        return self._is_person(name) and self.people.find(name) not in seen and not is_total
 
     def _days(self, header: list[str], rows: list[list[str]]) -> list[int]:
         """List the columns that are days or are meant to be. Totals come after a blank column."""
@@ -155,10 +170,13 @@ class Layout:
                 apart = bool(days)
                 continue
             filled.append(column)
-            if looks_like_a_date(heading) or any(map(self._is_shift, cells)):
+            if any(map(self._is_shift, cells)):
                 is_day = True
             elif apart:
-                is_day = not totals and self._continues(header[days[-1]], heading, cells)
+                before = header[days[-1]]
+                is_day = _is_like(before, heading) or (
+                    not totals and self._continues(before, heading, cells)
+                )
                 totals = not is_day
             else:
                 is_day = _may_be_a_day(heading) or any(map(self._is_option, cells))
@@ -195,6 +213,25 @@ def _first_filled(cells: Sequence[str]) -> int:
     return next(at for at, cell in enumerate(cells) if cell)
 
 
+def _words_under_days(header: Sequence[str], rows: Sequence[list[str]]) -> frozenset[str]:
+    """Where the ward is not known, its shifts are whatever the people's days hold."""
+    days = [column for column, text in enumerate(header) if column and _is_day(text)]
+    people = takewhile(lambda row: row[0].casefold() != _COVER, rows)
+    return frozenset(
+        row[day] for row in people if row[0] not in ("", header[0]) for day in days
+    ) - {""}
+
+
+def _is_day(heading: str) -> bool:
+    return bool(_day_number(heading)) or looks_like_a_date(heading)
+
+
+def _is_like(before: str, heading: str) -> bool:
+    """Tell a date that has a year, or is written like the last, from a shift called `7-19`."""
+    marks = [re.sub(r"\w", "", text) for text in (before, heading)]
+    return looks_like_a_date(heading) and (bool(_YEAR.search(heading)) or marks[0] == marks[1])
+
+
 def _may_be_a_day(heading: str) -> bool:
     has_digit = any(map(str.isdigit, heading))
     return not heading or has_digit or bool(fault(heading)) or weekday_named(heading) is not None
@@ -217,14 +254,33 @@ def _is_day_word(word: str) -> bool:
     return word.casefold() == "day" or weekday_named(word) is not None
 
 
-def _headings(
-    texts: Sequence[str], above: Sequence[str], days: Sequence[int]
-) -> tuple[list[str], list[str]]:
+def _headings(top: Sequence[list[str]], columns: Sequence[int]) -> tuple[list[str], list[str]]:
     """Give each day's heading, and the weekday that is written above it or before its number."""
+    *titles, header = top
+    years = set(_YEAR.findall(" ".join(cell for row in titles for cell in row)))
     headings, weekdays = [], []
-    for text, column in zip(texts, days, strict=True):
-        number = _day_number(text)
-        headings.append(number[2] if number else text)
-        weekdays.append((number and number[1]) or (above[column] if above else ""))
-    is_english = all(weekday_named(each) is not None for each in weekdays)
-    return headings, weekdays if is_english else [""] * len(days)
+    for column in columns:
+        number = _day_number(header[column])
+        headings.append(number[2] if number else header[column])
+        weekdays.append((number and number[1]) or (titles[-1][column] if titles else ""))
+    if any(weekday_named(each) is None for each in weekdays):
+        return headings, [""] * len(columns)
+    pairs = zip(headings, weekdays, strict=True)
+    return [_with_year(heading, weekday, years) for heading, weekday in pairs], weekdays
+
+
+def _with_year(heading: str, weekday: str, years: set[str]) -> str:
+    """Saved as CSV, a date may be only `1 Feb`. The title has its year, and the weekday a check."""
+    if (
+        _YEAR.search(heading)
+        or not looks_like_a_date(heading)
+        or not re.search("[A-Za-z]", heading)
+    ):
+        return heading
+    dated = (
+        heading
+        if weekday_named(heading.split()[0].rstrip(",")) is not None
+        else f"{weekday} {heading}"
+    )
+    found = read_dates(f"{dated} {year}" for year in sorted(years)[:_MOST_YEARS]).values
+    return str(*found.values()) if len(found) == 1 else dated

@@ -50,23 +50,37 @@ def read_roster(path: Path, grid: Grid) -> Cells:
 
 
 def read_grid(
-    path: Path, cited: Span | None = None, *, grid: Grid | None = None, choice: Choice | None = None
+    path: Path,
+    cited: Span | None = None,
+    *,
+    grid: Grid | None = None,
+    choice: Choice | None = None,
+    encoding: str | None = None,
 ) -> Sheet:
     """Read a file's people and days, without its titles and totals.
 
-    The `grid` gives the ward's encoding, and the names by which a person is told from a total.
+    A `grid` gives the ward's encoding, and its names: to tell a person from a total, and to mend
+    the ids that have become numbers.
     """
     refuse_no_roster(path)
-    layout, encoding = Layout(grid), grid.conventions.encoding if grid else None
-    choice = choice or Choice(usual=(ROSTER_SHEET,))
-    return layout.sheet(open_page(path, cited, choice, encoding, layout.find_header))
+    layout = Layout.of(grid) if grid else Layout()
+    encoding = encoding or (grid.conventions.encoding if grid else None)
+    page = open_page(
+        path, cited, choice or Choice(usual=(ROSTER_SHEET,)), encoding, layout.find_header
+    )
+    return own_rows(layout.sheet(page), grid.rows) if grid else layout.sheet(page)
 
 
-def without_rows(sheet: Sheet, left_out: Collection[str], others: Iterable[str]) -> Sheet:
-    """Drop the rows of some people. The `others` may have ids that are the same numbers."""
-    ids = Ids(dict.fromkeys(others, 0) | dict.fromkeys(left_out, 1))
-    kept = [at for at, row in enumerate(sheet.rows) if not ids.find(row[0])]
-    rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
+def own_rows(sheet: Sheet, people: Iterable[str], left_out: Collection[str] = ()) -> Sheet:
+    """Spell each id as the ward does, and drop the rows of those who are left out."""
+    names = [*people, *left_out]
+    ids = Ids({name: at for at, name in enumerate(names)})
+    rows, lines = [], []
+    for row, line in zip(sheet.rows, sheet.lines, strict=True):
+        name = row[0] if (at := ids.find(row[0])) is None else names[at]
+        if name not in left_out:
+            rows.append(row if name == row[0] else [name, *row[1:]])
+            lines.append(line)
     return replace(sheet, rows=rows, lines=lines)
 
 
@@ -347,7 +361,9 @@ def _has_the_days(grid: Grid, page: Page) -> bool:
     """Tell whether a page is headed by the period's days, whatever is wrong under them."""
     try:
         with noting_notices():
-            return len(_Reader(Layout(grid).sheet(page), grid).days_of_period()) == grid.period.days
+            return (
+                len(_Reader(Layout.of(grid).sheet(page), grid).days_of_period()) == grid.period.days
+            )
     except InputError:
         return False
 

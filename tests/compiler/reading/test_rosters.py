@@ -53,6 +53,22 @@ def test_the_header_has_dates_or_else_day_numbers():
         "nurse,2027-01-04,2027-01-05\nAna,Early/ICU,\nBen,,A/L\n",
         "id,1,2\nAna,Early/ICU\nBen,off,A/L\n",
         ",2027-01-05,2027-01-04\nBen,A/L,-\nAna,,Early/ICU\n",
+        *(
+            f"nurse,{days}\nAna,Early/ICU,\nBen,,A/L\n"
+            for days in (
+                "04/01/2027,05/01/2027",
+                "1/4/27,1/5/27",
+                "4-Jan,5-Jan",
+                "Mon 4,Tue 5",
+                "4,5",
+                "Day 1,Day 2",
+                "46391,46392",
+            )
+        ),
+        "nurse,1,2\n,Mon,Tue\nAna,Early/ICU,\n\nnurse,1,2\nBen,,A/L\n",
+        "Week,1\n\n,nurse,1,,2\n,Ana,Early/ICU,,\n,Ben,,,A/L\n",
+        "team,nurse,grade,1,2,notes\nRed,Ana,3,Early/ICU,,new\nRed,Ben,2,,A/L,\n",
+        "nurse,1,2,,3,7-19\nAna,Early/ICU,,,1,0\n\nCover\nA/L,0,1\nBen,,A/L,,0,1\n",
     ],
 )
 def test_rows_and_days_are_matched_by_name(file, text):
@@ -85,7 +101,14 @@ def test_any_names_survive_writing_and_reading(file, rows, options):
         ("nurse,1\nAna,\nBen,\n", "no column for Tue 2027-01-05"),
         ("nurse,1,2,3\nAna\nBen\n", "does not include 3"),
         ("nurse,1,2,2027-01-05\nAna\nBen\n", "two columns for Tue"),
-        ("nurse,04/01/2027,2\nAna\nBen\n", "is not a date"),
+        ("nurse,4th,2\nAna\nBen\n", "is not a date"),
+        ("nurse,1,2\nAna,,,A/L\nBen\n", "column 4 has cells, but no heading"),
+        ("nurse,1,2\nAna,#REF!\nBen\n", "a spreadsheet's error"),
+        ("nurse,#######,#######\nAna\nBen\n", "a spreadsheet's error"),
+        (",Thu,Fri\nnurse,4 Jan,5 Jan\nAna\nBen\n", "is not a Thursday"),
+        ("Ana,A/L,\nnurse,1,2\nBen\n", "`Ana` is above the row of days"),
+        ("Cleo,A/L,\nnurse,1,2\nAna\nBen\n", "`Cleo` is above the row of days"),
+        ("nurse,1,2\nAna\nBen\n\nCover\nA/L,0,0\nCleo,A/L\n", "there is no nurse `Cleo`"),
         ("nurse,1,2\nAnna\nBen\n", "did you mean `Ana`"),
         ("nurse,1,2\nAna\nBen\nBen\n", "`Ben` has two rows"),
         ("nurse,1,2\nAna\nBen\n,A/L\n", "names no nurse"),
@@ -97,7 +120,9 @@ def test_a_roster_that_does_not_fit_is_refused(file, text, complaint):
         read_roster(file(text), GRID)
 
 
-@pytest.mark.parametrize("days", ["2027-01-02,2027-01-03", "27,28", "-1,0"])
+@pytest.mark.parametrize(
+    "days", ["2027-01-02,2027-01-03", "27,28", "-1,0", "1/2/27,1/3/27", "2 Jan,3 Jan"]
+)
 def test_history_ends_on_the_day_before_and_allows_for_joiners_and_leavers(file, days):
     history, (warning,) = read_history(file(f"nurse,{days}\nBen,?,A/L\nCleo,,\n"), GRID, CITED)
     assert history.tolist() == [[UNKNOWN, UNKNOWN], [UNKNOWN, 2]]
@@ -114,7 +139,7 @@ def test_history_that_runs_into_the_period_is_cut_there(file):
     [
         ("nurse,2027-01-01,2027-01-02\nAna\n", "does not reach the day before"),
         ("nurse,2027-01-01,2027-01-03\nAna\n", "goes from 2027-01-01 to 2027-01-03"),
-        ("nurse,46380,46381\nAna\n", "`46380` of column 2 is not a date"),
+        ("nurse,44927,44928\nAna\n", "`44927` of column 2 is not a date"),
         ("nurse,1,2\nAna,,?\n", "comes after a known day"),
     ],
 )
@@ -146,9 +171,58 @@ def test_minizinc_s_word_for_no_roster_is_passed_on(tmp_path, text, remedy, enco
         assert [remedy in each.help for each in raised.value.diagnostics] == [True]
 
 
+CHART = """\
+"Ward 7, 4 to 5 January 2027";;;;;
+;Mon;Tue;;;
+nurse;4 Jan;5 Jan;;Hours;Nights
+Ana;Early/ICU;;;8;0
+;;;;;
+Ben;;A/L;;#NAME?;0
+;;;;;
+Cover;;;;;
+Early/ICU;1;0;;;
+Ana;▼1/2;0/0;;;
+"""
+
+
+@pytest.mark.parametrize("grid", [GRID, None])
+def test_titles_and_totals_are_cut_away_whether_or_not_the_ward_is_known(file, grid):
+    sheet = read_grid(file(CHART + "Cleo;A/L;;;;\n"), grid=grid)
+    assert sheet.header == ("nurse", "2027-01-04", "2027-01-05")
+    assert sheet.rows == [["Ana", "Early/ICU", ""], ["Ben", "", "A/L"], ["Cleo", "A/L", ""]]
+
+
+def test_last_year_s_roster_is_not_taken_for_this_year_s(file):
+    with pytest.raises(InputError, match="does not include 2021-01-04"):
+        read_roster(file(CHART.replace("2027", "2021")), GRID)
+
+
+@pytest.mark.parametrize("totals", ["", "\nCover\nA/L,0,1\n"])
+def test_somebody_may_be_called_cover(file, totals):
+    grid, text = grid_of(["Ana", "Cover"], ["A/L"]), "nurse,1,2\nAna,,\n\nCover,,A/L\n"
+    assert read_roster(file(text + totals), grid).tolist() == [[0, 0], [0, 1]]
+
+
+def test_totals_may_be_named_like_people_and_shifts_like_numbers(file):
+    grid = grid_of(["1", "2", "007"], ["1", "02"])
+    text = "nurse,1,2,,1,02\n1,1,2,,1,1\n2,2,,,0,1\n7,,1.0,,1,0\n\nCover\n1,1,1\n02,1,1\n"
+    assert read_roster(file(text), grid).tolist() == [[1, 2], [2, 0], [0, 1]]
+
+
+def test_a_day_of_the_month_is_not_taken_for_a_day_s_number(file):
+    grid = dataclasses.replace(GRID, period=Period(14, 0, datetime.date(2027, 1, 4)))
+    with pytest.raises(InputError, match="Wed 6 would be read as Sat 2027-01-09"):
+        read_pins(file(",Wed\nnurse,6\nAna,A/L\n"), grid, CITED)
+
+
+def test_a_misspelt_day_after_a_blank_column_is_not_taken_for_a_total(file):
+    with pytest.raises(InputError, match="`2027-01-O5` of column 4"):
+        read_pins(file("nurse,2027-01-04,,2027-01-O5\nAna,,,A/L\n"), GRID, CITED)
+
+
 def read_history(path, grid, cited):
-    return history_cells(read_grid(path, cited), grid)
+    return history_cells(read_grid(path, cited, grid=grid), grid)
 
 
 def read_pins(path, grid, cited):
-    return pinned_cells(read_grid(path, cited), grid)
+    return pinned_cells(read_grid(path, cited, grid=grid), grid)
