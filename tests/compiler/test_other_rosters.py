@@ -126,3 +126,8 @@ def test_a_file_settles_what_those_that_it_uses_disagree_on():
     assert mistake.headline == "`most` is changed in two ways"
     model = ward(**variants('use "base.rules" with most = 0', one, other))
     assert scored(model, cells(model, "EEE")) == (3,)
+
+
+def test_a_path_can_be_joined_from_texts():
+    line = 'parameter age = "ol"\nroster old from age + "d" + ".csv"'
+    assert value("old(shifts worked by Ana)", line) == [4]

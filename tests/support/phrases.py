@@ -346,11 +346,10 @@ class Phrases:
 
         counts, lengths = self.band(count), self.band(lambda: self.whole(scope))
         hours = self.band(lambda: self.duration(scope))
+        verb = self.pick("works", "occupies", "occupy")
         return self.pick(
             not part and (lambda: f"{who} works{some(self.options)}{some(self.during, 0.9)}"),
-            lambda: (
-                f"{who} never {self.pick('works', 'occupies', 'occupy')}{some(self.options)}{some(self.during)}"
-            ),
+            lambda: f"{who} never {verb}{some(self.options)}{some(self.during)}",
             lambda: f"{who} works {self.steps(scope)}{some(self.starting, 0.8)}",
             lambda: f"{who} never works {self.steps(scope)}{some(self.during, 0.2)}",
             lambda: f"{who} never works {self.steps(scope)}{self.starting(scope)}",
