@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from wardplan.compiler.arrays import Bools, Floats, Ints
 from wardplan.compiler.model import OFF, UNKNOWN
-from wardplan.learning.habits import Habits, Shares, ward_shares
+from wardplan.learning.habits import Habits, Shares, peer_shares
 from wardplan.learning.past import Past
+from wardplan.learning.staff import Likeness
 
 _STANDPOINTS = 48
 _QUESTIONS_EACH = 4000
@@ -28,16 +29,16 @@ _FACTS_A_LEAF = 30
 _BATCH = 100_000
 
 
-def learned(past: Past, days: Ints, options: int, traits: Floats, seed: int) -> Floats:
+def learned(past: Past, days: Ints, options: int, alike: Likeness, seed: int) -> Floats:
     """Give rows by `days` by options. An option that the past never held has no chance."""
     seen = np.union1d(past.cells[past.cells != UNKNOWN], [OFF])
     past = replace(
         past, cells=np.where(past.cells == UNKNOWN, UNKNOWN, seen.searchsorted(past.cells))
     )
     shape = len(past.cells), len(days), len(seen)
-    habits, answers = Habits(past, len(seen), traits), np.zeros(shape)
+    habits, answers = Habits(past, len(seen), alike), np.zeros(shape)
     with threadpool_limits(1):
-        model = _trained(past, int(days[-1]) + 1 - past.end, len(seen), traits, seed)
+        model = _trained(past, int(days[-1]) + 1 - past.end, len(seen), alike, seed)
         for start in range(0, answers.size, _BATCH):
             row, at, option = np.unravel_index(range(answers.size)[start : start + _BATCH], shape)
             features = habits.features(row, days[at], option)
@@ -49,14 +50,14 @@ def learned(past: Past, days: Ints, options: int, traits: Floats, seed: int) -> 
 
 def counted(past: Past, days: Ints, options: int, cycle: int) -> Floats:
     """Give each row's past share of each option: on any day, or with a `cycle` of 7 by weekday."""
-    shares = Shares(past, cycle, ward_shares(past, options))
+    shares = Shares(past, cycle, peer_shares(past, options))
     return shares.at(*np.ix_(np.arange(len(past.cells)), days, np.arange(options)))
 
 
 def _trained(
-    past: Past, reach: int, options: int, traits: Floats, seed: int
+    past: Past, reach: int, options: int, alike: Likeness, seed: int
 ) -> HistGradientBoostingClassifier:
-    lessons = list(_lessons(past, reach, options, traits, np.random.default_rng(seed)))
+    lessons = list(_lessons(past, reach, options, alike, np.random.default_rng(seed)))
     features = np.vstack([lesson[0] for lesson in lessons])
     taken = np.concatenate([lesson[1] for lesson in lessons])
     # A short past is asked about many times over, which must not pass for more evidence.
@@ -74,7 +75,7 @@ def _trained(
 
 
 def _lessons(
-    past: Past, reach: int, options: int, traits: Floats, random: np.random.Generator
+    past: Past, reach: int, options: int, alike: Likeness, random: np.random.Generator
 ) -> Iterator[tuple[Floats, Bools]]:
     """Yield questions about the `reach` days after each standpoint, and their answers."""
     later = past.known_days[len(past.known_days) // 4 :]
@@ -85,5 +86,5 @@ def _lessons(
         known = random.permutation(np.argwhere(ahead.cells != UNKNOWN))
         row, at = np.repeat(known[: -(-_QUESTIONS_EACH // options)], options, axis=0).T
         option = np.arange(len(row)) % options
-        features = Habits(behind, options, traits).features(row, today + at, option)
+        features = Habits(behind, options, alike).features(row, today + at, option)
         yield features, ahead.cells[row, at] == option

@@ -9,6 +9,7 @@ import numpy as np
 from wardplan.compiler.arrays import Floats, Ints
 from wardplan.compiler.model import OFF, UNKNOWN
 from wardplan.learning.past import Past
+from wardplan.learning.staff import Likeness
 
 _DAYS_REMEMBERED = 364
 _HALF_LIFE = 120
@@ -32,7 +33,7 @@ class Shares:
         rows = len(past.cells)
         self._cycle = np.broadcast_to(cycle, rows)
         self._prior = prior
-        self._counts = np.zeros((rows, int(self._cycle.max()), prior.shape[1]), np.float32)
+        self._counts = np.zeros((rows, int(self._cycle.max()), prior.shape[2]), np.float32)
         row, at = np.nonzero(past.cells != UNKNOWN)
         day = past.first + at
         weight = (0.5 ** ((past.end - day) / half_life)).astype(np.float32)
@@ -42,44 +43,45 @@ class Shares:
     def at(self, row: Ints, day: Ints, option: Ints) -> Floats:
         """Give the share for each entry of three arrays, which may broadcast."""
         phase = day % self._cycle[row]
-        count = self._counts[row, phase, option] + self._prior[day % 7, option]
+        count = self._counts[row, phase, option] + self._prior[row, day % 7, option]
         share: Floats = count / (self._totals[row, phase] + 1)
         return share
 
 
-def ward_shares(past: Past, options: int) -> Floats:
-    """Give everybody's share of each option, for each day's number modulo 7."""
+def peer_shares(past: Past, options: int, alike: Likeness | None = None) -> Floats:
+    """Give rows by day numbers modulo 7 by options: the shares of similar staff, or of all."""
     row, at = np.nonzero(past.cells != UNKNOWN)
-    counts = np.full((7, options), 1 / options)
-    np.add.at(counts, ((past.first + at) % 7, past.cells[row, at]), 1)
-    shares: Floats = counts / counts.sum(axis=1, keepdims=True)
-    return shares
+    shape = len(past.cells), 7, options
+    places = np.ravel_multi_index((row, (past.first + at) % 7, past.cells[row, at]), shape)
+    counts = np.bincount(places, minlength=math.prod(shape)).reshape(shape).astype(float)
+    ward = _normalised(counts.sum(axis=0) + 1 / options)
+    return _normalised(ward + (np.zeros(shape) if alike is None else alike.pooled(counts)))
 
 
 class Habits:
     """Everything here is drawn from `past`, so it says nothing of later cells."""
 
-    def __init__(self, past: Past, options: int, traits: Floats) -> None:
+    def __init__(self, past: Past, options: int, alike: Likeness) -> None:
         past = past.between(past.end - _DAYS_REMEMBERED, past.end)
         cycle, regularity = _own_cycles(past.cells)
         self._end, self._last = past.end, past.cells[:, -1]
-        self._ward = ward_shares(past, options)
+        self._peers = peer_shares(past, options, alike)
         self._shares = [
-            Shares(past, 1, self._ward, _RECENT_HALF_LIFE),
-            *(Shares(past, days, self._ward, _HALF_LIFE) for days in (1, 7, *_USUAL_CYCLES)),
-            Shares(past, cycle, self._ward, _HALF_LIFE),
+            Shares(past, 1, self._peers, _RECENT_HALF_LIFE),
+            *(Shares(past, days, self._peers, _HALF_LIFE) for days in (1, 7, *_USUAL_CYCLES)),
+            Shares(past, cycle, self._peers, _HALF_LIFE),
         ]
         run = np.cumprod(past.cells[:, ::-1] > OFF, axis=1).sum(axis=1)
         is_new = (past.cells == UNKNOWN).all(axis=1)
-        self._person = np.column_stack([is_new, regularity, run, traits])
+        self._person = np.column_stack([is_new, regularity, run])
 
     def features(self, row: Ints, day: Ints, option: Ints) -> Floats:
         """Give one line of numbers for each entry of three arrays."""
         off = np.full_like(option, OFF)
         columns = [
             *(each.at(row, day, which) for each in self._shares for which in (option, off)),
-            self._ward[day % 7, option],
-            self._ward[day % 7, OFF],
+            self._peers[row, day % 7, option],
+            self._peers[row, day % 7, OFF],
             self._last[row] == option,
             day - self._end,
             day % 7,
@@ -97,3 +99,8 @@ def _own_cycles(cells: Ints) -> tuple[Ints, Floats]:
         known = (earlier != UNKNOWN) & (later != UNKNOWN)
         agreement[:, at] = (known & (earlier == later)).sum(axis=1) / (known.sum(axis=1) + _DOUBT)
     return _CYCLES[agreement.argmax(axis=1)], agreement.max(axis=1)
+
+
+def _normalised(counts: Floats) -> Floats:
+    shares: Floats = counts / counts.sum(axis=-1, keepdims=True)
+    return shares

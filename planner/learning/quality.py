@@ -11,6 +11,7 @@ from wardplan.compiler.arrays import Floats, Ints
 from wardplan.compiler.model import UNKNOWN
 from wardplan.learning import forecasts
 from wardplan.learning.past import Past
+from wardplan.learning.staff import Likeness
 
 _LEAST_CHANCE = 0.001
 
@@ -43,14 +44,14 @@ class Trial:
         return Quality(float((likeliest == worked).mean()), float(f1), float(loss))
 
 
-def trial(past: Past, length: int, options: int, traits: Floats, seed: int) -> Trial:
+def trial(past: Past, length: int, options: int, alike: Likeness, seed: int) -> Trial:
     """Forecast as far ahead as a period of this `length` needs, holding back a third at most."""
     known, reach = past.known_days, length - past.end
     today = max(past.end - reach, int(known[2 * len(known) // 3]))
     behind, ahead = past.before(today), past.between(max(today, past.end - length), past.end)
     days = np.arange(ahead.first, ahead.end)
     chances = {
-        "learned": forecasts.learned(behind, days, options, traits, seed),
+        "learned": forecasts.learned(behind, days, options, alike, seed),
         "frequency": forecasts.counted(behind, days, options, cycle=1),
         "weekday_frequency": forecasts.counted(behind, days, options, cycle=7),
     }

@@ -14,7 +14,7 @@ from wardplan.dsl.diagnostics import Diagnostic
 from wardplan.learning import forecasts
 from wardplan.learning.past import read_past
 from wardplan.learning.quality import Quality, trial
-from wardplan.learning.staff import traits
+from wardplan.learning.staff import likeness
 from wardplan.learning.tables import scored, scores_csv
 
 
@@ -41,16 +41,16 @@ class Account:
 
 def learn(ward: Ward, rosters: Sequence[Path], by: str | None, seed: int) -> tuple[str, Account]:
     """Give the text of the table of scores, and the account."""
-    grid, people, (names, number) = ward.grid, traits(ward.rows), scored(ward, by)
+    grid, alike, (names, number) = ward.grid, likeness(ward.rows), scored(ward, by)
     past, warnings = read_past(rosters, grid)
     past = replace(past, cells=np.where(past.cells == UNKNOWN, UNKNOWN, number[past.cells]))
-    test = trial(past, grid.period.days, len(names), people, seed)
+    test = trial(past, grid.period.days, len(names), alike, seed)
     quality = {method: test.quality(method) for method in test.chances}
     if min(quality, key=lambda method: quality[method].log_loss) != "learned":
         headline = "plain counting forecast the test days better than the learner did"
         remedy = "give more past rosters; these may hold no pattern beyond each person's shares"
         warnings.append(Diagnostic(headline, (), remedy, "warning"))
-    chances = forecasts.learned(past, np.arange(grid.period.days), len(names), people, seed)
+    chances = forecasts.learned(past, np.arange(grid.period.days), len(names), alike, seed)
 
     def days(first: int, end: int) -> Days:
         heading = replace(grid.period, repeats=False).heading

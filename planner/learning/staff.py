@@ -1,21 +1,44 @@
-"""The staff table's columns as numbers, from which a newcomer's habits can be guessed."""
+"""How alike the staff table makes two people, so that a newcomer's habits can be guessed."""
 
 from __future__ import annotations
 
-import numpy as np
+from typing import NamedTuple
 
-from wardplan.compiler.arrays import Floats
+import numpy as np
+from sklearn.metrics.pairwise import manhattan_distances
+
+from wardplan.compiler.arrays import Floats, Ints
 from wardplan.compiler.lowering.amounts import Amount
 from wardplan.compiler.lowering.values import Column, Items, Table
 
 _MOST_VALUES = 16
+_STEPS = 4
+"""A number is placed to the nearest quarter of its column's range, which keeps the kinds few."""
+_FADING = 2
+"""Likeness falls by `e` to this power from one end of a column's range to the other."""
 
 
-def traits(staff: Table) -> Floats:
-    """Give people by traits. A trait that everybody shares is left out."""
-    found = np.hstack([_numbers(column) for column in staff.columns.values()], dtype=float)
-    varied: Floats = found[:, (found != found[:1]).any(axis=0)]
-    return varied
+class Likeness(NamedTuple):
+    """Each person's `kind`, and the `weights` from 0 to 1 of how alike two kinds are."""
+
+    kind: Ints
+    weights: Floats
+
+    def pooled(self, counts: Floats) -> Floats:
+        """Give each person the others' counts, each weighed by how alike the two are."""
+        by_kind = np.zeros((len(self.weights), *counts.shape[1:]))
+        np.add.at(by_kind, self.kind, counts)
+        others: Floats = np.tensordot(self.weights, by_kind, 1)[self.kind] - counts
+        return others.clip(min=0)
+
+
+def likeness(staff: Table) -> Likeness:
+    """Compare people on every declared column."""
+    traits = np.hstack([np.zeros((len(staff), 1)), *map(_numbers, staff.columns.values())])
+    spans = np.ptp(traits, axis=0)
+    placed = np.rint(_STEPS * (traits - traits.min(axis=0)) / np.where(spans, spans, 1)) / _STEPS
+    kinds, kind = np.unique(placed, axis=0, return_inverse=True)
+    return Likeness(kind.ravel(), np.exp(-_FADING * manhattan_distances(kinds)))
 
 
 def _numbers(column: Column) -> Floats:

@@ -1,0 +1,97 @@
+"""Past rosters are joined rightly, and the trial sees none of the days that it is judged on."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from wardplan.compiler.model import UNKNOWN
+from wardplan.dsl.diagnostics import InputError
+from wardplan.learning.past import Past, read_past
+from wardplan.learning.quality import Trial, trial
+from wardplan.learning.staff import Likeness
+from wardplan.learning.tables import read_ward
+
+
+def all_alike(people):
+    return Likeness(np.zeros(people, int), np.ones((1, 1)))
+
+
+def read(*names):
+    grid = read_ward(Path("ward.rules"), {}, Path("scores.csv")).grid
+    return read_past([Path(name) for name in names], grid)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_several_files_are_the_same_as_one(ward, dated):
+    ward.roster("a.csv", range(-112, -30), dated=dated)
+    ward.roster("b.csv", range(-40 if dated else -30, 0), dated=dated)
+    (whole, _), (joined, warnings) = read("past.csv"), read("a.csv", "b.csv")
+    assert (joined.first, warnings) == (-112, [])
+    assert np.array_equal(joined.cells, whole.cells)
+
+
+def test_what_no_roster_says_is_unknown_and_not_a_day_off(ward):
+    def cell(name, day):
+        if name == "Lark1" and day < -50:
+            return ""
+        return "?" if (name, day) == ("Lark2", -45) else "Day"
+
+    ward.roster("a.csv", range(-60, -40), cell)
+    ward.roster("b.csv", range(-30, -10), cell, [*ward.names[1:], "Gone"])
+    past, (warning,) = read("b.csv", "a.csv")
+    unknown = [set(past.first + np.flatnonzero(row == UNKNOWN)) for row in past.cells]
+    gap = set(range(-40, -30))
+    assert unknown[:4] == [set(range(-40, -10)), gap | {*range(-60, -50)}, gap | {-45}, gap]
+    assert "nothing is learned from Gone" in warning.headline
+
+
+def test_a_roster_from_long_ago_is_left_out_with_a_warning(ward):
+    ward.roster("old.csv", range(-3000, -2990))
+    past, (warning,) = read("old.csv", "past.csv")
+    assert past.first == -112
+    assert warning.spans[0].file == "old.csv"
+
+
+def test_rosters_that_disagree_are_refused_at_the_cell(ward):
+    ward.roster("other.csv", range(-3, 0), lambda *_: "Night", ["Owl5", "Lark5"])
+    with pytest.raises(InputError, match=r"disagree about Lark5 on 2027-02-26\n  other.csv:3"):
+        read("past.csv", "other.csv")
+
+
+def test_dates_and_day_numbers_do_not_mix(ward):
+    ward.roster("numbered.csv", range(-3, 0), dated=False)
+    with pytest.raises(InputError, match="has day numbers, but another has dates"):
+        read("past.csv", "numbered.csv")
+
+
+@pytest.mark.usefixtures("brief_training")
+def test_no_forecast_changes_when_the_tested_days_do(ward):
+    past, _ = read("past.csv")
+    other = replace(past, cells=past.cells.copy())
+    other.cells[:, -14:] = np.random.default_rng(1).integers(4, size=(12, 14))
+    one, two = (trial(each, 14, 4, all_alike(12), 1) for each in (past, other))
+    assert one.days.tolist() == list(range(-14, 0))
+    for method in one.chances:
+        assert np.array_equal(one.chances[method], two.chances[method])
+    assert one.quality("learned").accuracy > 0.9 > 0.4 > two.quality("learned").accuracy
+
+
+@pytest.mark.usefixtures("brief_training")
+@pytest.mark.parametrize(
+    ("first", "length", "today", "tested"),
+    [(-97, 14, -28, (-21, -8)), (-90, 365, -30, (-30, -1))],
+    ids=["the week before the period is missing", "a third at most is held back"],
+)
+def test_the_trial_looks_as_far_ahead_as_the_scores_must(first, length, today, tested):
+    past = Past(first, np.random.default_rng(1).integers(2, size=(3, 90)))
+    found = trial(past, length, 2, all_alike(3), 1)
+    assert (found.today, (found.days[0], found.days[-1])) == (today, tested)
+
+
+def test_quality_is_what_a_count_by_hand_gives():
+    chances = np.array([[[0.8, 0.2], [0.6, 0.4], [0.1, 0.9], [0.5, 0.5]]])
+    found = Trial(0, np.arange(4), np.array([[0, 1, 1, UNKNOWN]]), {"a": chances}).quality("a")
+    assert (found.accuracy, found.macro_f1) == pytest.approx((2 / 3, 2 / 3))
+    assert found.log_loss == pytest.approx(-np.log(0.8 * 0.4 * 0.9) / 3)
