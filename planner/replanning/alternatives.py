@@ -2,66 +2,67 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
-
-import numpy as np
+from typing import NamedTuple
 
 from wardplan.backends.interface import Search
-from wardplan.compiler.arrays import Bools, Sets, full
+from wardplan.compiler.arrays import Bools
 from wardplan.compiler.evaluator import evaluate
-from wardplan.compiler.model import (
-    UNLIMITED,
-    Bound,
-    Cells,
-    Claim,
-    Costs,
-    Count,
-    Linear,
-    Model,
-    Positive,
-    Terms,
-)
-from wardplan.explaining.prover import within
+from wardplan.compiler.model import Cells, Claim, Costs, Model
+from wardplan.replanning.caps import asking
 from wardplan.replanning.freedom import Freedom, hard_rule
-from wardplan.replanning.mending import Mending, Task, portion
+from wardplan.replanning.task import Task, portion
 
-_NEAR_SECONDS = 0.3
+# A brief task gives each alternative what the best roster has left of the most, but the least.
+_LEAST_SECONDS, _MOST_SECONDS = 0.25, 0.75
 _PRICING_SECONDS = 3.0
 
 
-def alternatives(task: Task, best: Mending, most: int, search: Search) -> Iterator[Cells]:
-    """Yield rosters that each leave alone somebody whom each earlier one asks, and mend as much.
+class _Way(NamedTuple):
+    cells: Cells
+    costs: Costs
 
-    Where the best asks nobody, they are those that make up for the absence at a lower cost.
+
+def ranked(task: Task, model: Model, best: Cells, most: int, search: Search) -> list[Cells]:
+    """Give a roster of a model and up to so many others, the cheapest first."""
+    first = _Way(best, evaluate(model, best).levels)
+    if task.counts_changes:
+        left = _MOST_SECONDS * task.scale * most - (time.monotonic() - task.began)
+        search = task.briefly(search, max(left, _LEAST_SECONDS * task.scale * most))
+    ways = sorted([first, *_others(task, model, first, most, search)], key=lambda way: way.costs)
+    return [way.cells for way in ways]
+
+
+def _others(task: Task, model: Model, best: _Way, most: int, search: Search) -> Iterator[_Way]:
+    """Each leaves alone somebody whom each earlier one asks, and leaves no more unmended.
+
+    Where the best asks nobody, they are those that make up for an absence at a lower cost.
     """
-    freedom, model = task.freedom, best.model
-    assert best.cells is not None
-    costs = evaluate(model, best.cells).levels
+    freedom, asked = task.freedom, _asked(task.freedom, best.cells)
     unmended = sum(priority > task.model.priorities[0] for priority in model.priorities)
-    asked = _asked(freedom, best.cells)
     optional = not asked.any()
     if optional and not (task.counts_changes and freedom.forced.any()):
         return
-    others = ~freedom.forced.any(axis=1)
-    cuts: list[Claim] = [
-        _asking(freedom, others, least=1) if optional else _not_all(freedom, asked)
-    ]
     areas = _areas(task, best.cells, optional)
+    cuts: list[Claim] = [asking(freedom, ~freedom.forced.any(axis=1), least=1)] if optional else []
     for left in range(most, 0, -1):
+        if asked.any():
+            cuts.append(asking(freedom, asked, most=int(asked.sum()) - 1))
+        if not task.counts_changes:
+            step = task.briefly(portion(search, 1 / left), _PRICING_SECONDS)
+        else:
+            step = search if task.brief else portion(search, 1 / left)
         cut = Model(model.grid, (*model.rules, hard_rule(cuts)))
-        step = replace(portion(search, 1 / left), start=freedom.base)
-        found = _best_in(task, cut, areas, step, costs[: unmended + 1])
-        if found is None:
+        found = _best_in(task, cut, areas, step, best.costs[: unmended + 1])
+        if found is None or found.costs[:unmended] > best.costs[:unmended]:
             return
-        cells, levels = found
-        no_gain = optional and levels[unmended + 1 :] >= costs[unmended + 1 :]
-        if no_gain or levels[:unmended] > costs[:unmended]:
+        if optional and found.costs[unmended + 1 :] >= best.costs[unmended + 1 :]:
             return
-        yield cells
-        if not (asked := _asked(freedom, cells)).any():
+        yield found
+        if not (asked := _asked(freedom, found.cells)).any():
             return
-        cuts.append(_not_all(freedom, asked))
 
 
 def _areas(task: Task, best: Cells, optional: bool) -> list[Bools]:
@@ -70,26 +71,23 @@ def _areas(task: Task, best: Cells, optional: bool) -> list[Bools]:
     if optional:
         return [task.around(trouble, 0)]
     if task.counts_changes:
-        return [trouble, task.around(trouble), *([] if task.brief else [freedom.free])]
+        near = task.around(trouble)
+        return [trouble, near, *([] if task.brief or task.is_whole(near) else [freedom.free])]
     return [task.around(trouble) if task.is_large(freedom.free) else freedom.free]
 
 
 def _best_in(
     task: Task, model: Model, areas: list[Bools], search: Search, enough: Costs
-) -> tuple[Cells, Costs] | None:
+) -> _Way | None:
     """Search ever wider, until a roster is as good as `enough` on the highest levels."""
     found = None
     for at, area in enumerate(areas):
-        step = portion(search, 1 / (len(areas) - at))
-        if task.brief:
-            quick = task.counts_changes and at > 0
-            step = within(step, _NEAR_SECONDS if quick else _PRICING_SECONDS)
-        if task.counts_changes and not task.is_large(area):
-            step = replace(step, workers=1)
-        if (cells := task.solve(model, area, step).cells) is not None:
-            found, search = (cells, evaluate(model, cells).levels), replace(search, start=cells)
-            if found[1][: len(enough)] <= enough:
-                break
+        step = search if task.brief else portion(search, 1 / (len(areas) - at))
+        if not step.remaining() or (found and found.costs[: len(enough)] <= enough):
+            break
+        start = found.cells if found else task.freedom.base
+        if (cells := task.solve(model, area, replace(step, start=start)).cells) is not None:
+            found = _Way(cells, evaluate(model, cells).levels)
     return found
 
 
@@ -97,20 +95,3 @@ def _asked(freedom: Freedom, cells: Cells) -> Bools:
     """Mark the people whose rows change, other than those whose rows have to."""
     asked: Bools = (cells != freedom.published).any(axis=1) & ~freedom.forced.any(axis=1)
     return asked
-
-
-def _not_all(freedom: Freedom, people: Bools) -> Bound:
-    return _asking(freedom, people, most=int(people.sum()) - 1)
-
-
-def _asking(freedom: Freedom, people: Bools, least: int = 0, most: int = UNLIMITED) -> Bound:
-    """Limit how many of some people have any change in their rows."""
-    rows, _, options = freedom.allowed.shape
-    who = np.flatnonzero(people)
-    person, option = np.divmod(np.arange(len(who) * options), options)
-    days = Sets.of(freedom.published[who[person]] == option[:, None])
-    changed = Count(Sets.singles(who[person], rows), days, 1 - np.eye(options, dtype=int), option)
-    each = Terms(changed, person, np.arange(len(person)), full(len(person), 1))
-    any_change = Positive(Linear(full(len(who), 0), (each,)))
-    total = Terms(any_change, full(len(who), 0), np.arange(len(who)), full(len(who), 1))
-    return Bound(Linear(full(1, 0), (total,)), full(1, least), full(1, most))

@@ -17,9 +17,9 @@ from wardplan.options import SolveOptions
 from wardplan.replanning import arguments
 from wardplan.replanning.arguments import DayLike
 from wardplan.replanning.describing import plan
-from wardplan.replanning.engine import Morning, Replanner
-from wardplan.replanning.mending import portion
+from wardplan.replanning.engine import Morning, Replanner, Standing
 from wardplan.replanning.results import Replan
+from wardplan.replanning.task import portion
 from wardplan.roster import PathLike, RosterLike
 
 _MOST_ALTERNATIVES = 20
@@ -72,20 +72,19 @@ def replan(
         brief=time_limit is None and work_limit is None,
         check=lambda grid: arguments.check_days(grid, now, days, absences),
     )
-    best = plan(morning, morning.after, whole)
-    others = tuple(plan(morning, each) for each in morning.alternatives(most, search))
-    model, grid = morning.model, morning.after.roster.grid
-    details = {
+    best, *others = morning.ranked(most, search)
+    model, grid = morning.model, best.roster.grid
+    details = dict(plan(morning, best, whole)) | {
         "fewest": morning.fewest if morning.task.counts_changes else None,
-        "alternatives": others,
+        "alternatives": tuple(plan(morning, each) for each in others),
         "model": model if grid is model.grid else Model(grid, ()),
-        "measures": scoring.measurements(model, morning.after.cells),
-        "notes": (*_notes(morning), *morning.notes),
+        "measures": scoring.measurements(model, best.cells),
+        "notes": (*_notes(morning, best), *morning.notes),
         "warnings": model.warnings,
         "stopped": stop.is_set(),
         "seconds": round(time.monotonic() - began, 3),
     }
-    return Replan.model_validate(dict(best) | details)
+    return Replan.model_validate(details)
 
 
 def _program(rules: PathLike, parameters: Mapping[str, object]) -> Program:
@@ -95,8 +94,8 @@ def _program(rules: PathLike, parameters: Mapping[str, object]) -> Program:
     return Program(rule_file(rules), {name: str(value) for name, value in parameters.items()})
 
 
-def _notes(morning: Morning) -> Iterable[str]:
+def _notes(morning: Morning, best: Standing) -> Iterable[str]:
     if morning.today + morning.offset < 0:
         yield "today is before the roster's first day, so none of it is in the past"
-    if morning.after.relaxed and not morning.unavoidable:
+    if best.relaxed and not morning.unavoidable:
         yield "a plan that keeps every hard rule may exist; a longer time limit may find it"

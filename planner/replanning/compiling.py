@@ -21,7 +21,7 @@ from wardplan.compiler.reading.rosters import Pin, loose_cells
 from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.compiler.setting import Setting
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import InputError, Span, error, suggest
+from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, suggest
 from wardplan.dsl.parser import parse_value
 from wardplan.roster import Roster
 
@@ -73,6 +73,7 @@ class Compiler:
     def __init__(self, program: Program) -> None:
         root, span = program.root, Span(str(program.root.path))
         use = syntax.Use(span, syntax.Name(span, _RULES.stem), (), ())
+        self._users = {str(m.path) for m in root.reach() if _RULES in (u.path for u in m.uses)}
         program.amend([use], Module(root.path, root.folder))
         self._program = program
         self._library = next(
@@ -103,9 +104,17 @@ class Compiler:
         _refuse_strangers(away, ward.grid)
         lowering = Lowering(self._program, ward)
         model = lowering.model(setting.pins(ward.grid))
+        situation = setting.situation(model)
         warnings = dict.fromkeys([*setting.warnings, *model.warnings])
-        own = (w for w in warnings if not (w.spans and w.spans[0].file == str(self._library.path)))
-        return setting.situation(replace(model, warnings=tuple(own)))
+        short = situation.whole.grid is not model.grid
+        kept = tuple(each for each in warnings if not self._is_expected(each, short))
+        return replace(situation, model=replace(model, warnings=kept))
+
+    def _is_expected(self, warning: Diagnostic, short: bool) -> bool:
+        """On any one morning, a line about that morning or about other days may ask nothing."""
+        file = warning.spans[0].file if warning.spans else ""
+        idle = warning.headline.startswith(("nothing matches the filter", "every day that this"))
+        return file == str(self._library.path) or (idle and (short or file in self._users))
 
     def _set_days(self, today: Day, window: int | None, dates: Dates | None) -> None:
         library = self._library

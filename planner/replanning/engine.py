@@ -14,11 +14,12 @@ from wardplan.compiler.evaluator import Evaluator, Score, evaluate, measured
 from wardplan.compiler.model import Cells, Grid, Model
 from wardplan.compiler.program import Program
 from wardplan.compiler.reading.sheets import Sheet
-from wardplan.replanning.alternatives import alternatives
+from wardplan.replanning.alternatives import ranked
 from wardplan.replanning.compiling import Absence, Compiler, Day, Situation, sheet_of
 from wardplan.replanning.excuses import Blame, Excuses
 from wardplan.replanning.freedom import freedom
-from wardplan.replanning.mending import Task, mend
+from wardplan.replanning.mending import mend
+from wardplan.replanning.task import Task
 from wardplan.roster import Roster
 
 __all__ = ["Absence", "Blame", "Morning", "Replanner", "Standing"]
@@ -133,10 +134,14 @@ class Morning:
         """Whether the result has a new breach, and it is proved that every roster has one."""
         return self._certain and self.after.relaxed
 
-    def alternatives(self, most: int, search: Search) -> list[Standing]:
-        """Look for so many other results, that ask other people. The best comes first."""
-        found = alternatives(self.task, self._mending, most, search) if most else ()
-        return sorted(map(self._standing, found), key=lambda each: each.score.levels)
+    def ranked(self, most: int, search: Search) -> list[Standing]:
+        """Give the result and up to so many others that ask other people, the best first.
+
+        Unless the result is `optimal`, one of the others may turn out better.
+        """
+        best = self.after
+        found = ranked(self.task, self._mending.model, best.cells, most, search)
+        return [best if cells is best.cells else self._standing(cells) for cells in found]
 
     def _standing(self, cells: Cells) -> Standing:
         return Standing(self._situation, self.task.excuses, cells)

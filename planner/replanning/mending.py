@@ -2,87 +2,25 @@
 
 from __future__ import annotations
 
-import time
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
-import numpy as np
-
-from wardplan import search as searching
 from wardplan.backends import cpsat
-from wardplan.backends.interface import Outcome, Search, Status
+from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Bools
-from wardplan.compiler.exact import Exact
 from wardplan.compiler.model import Cells, Model
-from wardplan.explaining.prover import share, within
-from wardplan.replanning.compiling import is_fewest_changes
-from wardplan.replanning.excuses import Blame, Excuses
-from wardplan.replanning.focus import Focus, focus
-from wardplan.replanning.freedom import Freedom, as_rule
-from wardplan.solvers import backend_called
+from wardplan.replanning.caps import changing
+from wardplan.replanning.excuses import Blame
+from wardplan.replanning.freedom import hard_rule
+from wardplan.replanning.task import Task, portion
 
-_LARGE = 30_000
-"""With more options than this in its free cells, a search goes to the `auto` backend."""
-
-_DAYS_AROUND = 2
 _STEP_SHARE = 0.25
 _STRICT_SHARE = 0.5
 
-# How long a brief search spends on a step that can only better, or prove, a roster in hand.
-_POLISHING_SECONDS = 0.3
+# What a brief search spends on a step that can only better, or prove, a roster in hand.
+_POLISHING_SECONDS = 0.4
 _PROVING_SECONDS = 0.7
-_FILLING_SECONDS = 5.0
+_FILLING_SECONDS = 3.0
 _PRICING_SECONDS = 10.0
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """One morning's search. If it is `brief`, it stops soon after it has a good roster."""
-
-    model: Model
-    freedom: Freedom
-    excuses: Excuses
-    brief: bool
-    backend: str | None
-
-    @cached_property
-    def focus(self) -> Focus:
-        """Where the trouble is."""
-        return focus(self.excuses, self.freedom)
-
-    @cached_property
-    def counts_changes(self) -> bool:
-        """Whether the highest priority is just the number of changed cells."""
-        top = self.model.priorities[0]
-        rules = [rule for rule in self.model.rules if not rule.hard and rule.priority == top]
-        if len(rules) != 1 or not is_fewest_changes(rules[0]):
-            return False
-        prices = (each.price for each in rules[0].constraints if each.price)
-        weights = {price.short[at] for price in prices for at in _extremes(price.short)}
-        return len(weights) == 1 and 0 not in weights
-
-    def around(self, area: Bools, days: int = _DAYS_AROUND) -> Bools:
-        """Give everybody's cells on an area's days, and on some more each side."""
-        busy = np.flatnonzero(area.any(axis=0))
-        near = (abs(np.arange(area.shape[1])[:, None] - busy) <= days).any(axis=1)
-        wider: Bools = self.freedom.free & near
-        return wider
-
-    def is_large(self, area: Bools) -> bool:
-        """Tell whether an area is too much for CP-SAT alone."""
-        return np.count_nonzero(self.freedom.allowed[area & self.freedom.free]) > _LARGE
-
-    def backend_for(self, area: Bools) -> str:
-        """Name the backend that searches an area."""
-        return self.backend or ("auto" if self.is_large(area) else "cpsat")
-
-    def solve(self, model: Model, area: Bools, search: Search) -> Outcome:
-        """Look for a model's best roster that leaves the base only within an area."""
-        allowed, backend = self.freedom.within(area), self.backend_for(area)
-        if backend == "cpsat":
-            return cpsat.solve_within(model, search, allowed)
-        frozen = Model(model.grid, (*model.rules, as_rule(allowed)))
-        return searching.run(lambda: backend_called(backend), frozen, search, time.monotonic())[0]
 
 
 class Mending:
@@ -98,85 +36,104 @@ class Mending:
         self.backend = "cpsat"
         self.notes: tuple[str, ...] = ()
         self._task, self._search = task, search
-        self._whole = task.freedom.free
-
-    def run(self) -> Mending:
-        """Search."""
-        task, (area, least) = self._task, self._task.focus
-        if area.any() or task.counts_changes:
-            settled = self._step(self.model, area, _STEP_SHARE, _FILLING_SECONDS, workers=1)
-            if task.counts_changes and self.model is task.excuses.strict and self._extra() == least:
-                self.fewest, self.best = True, settled
-                return self
+        self._strict = model is task.excuses.strict
+        self._free = task.freedom.free
         if task.counts_changes:
-            self._count(task.around(area))
-        if not (task.counts_changes and task.brief):
-            self._step(self.model, self._whole, 1, _PRICING_SECONDS)
-        return self
+            self._by_changes()
+        else:
+            self._by_costs()
 
-    def _count(self, near: Bools) -> None:
-        """Fewer changes are found, and proved fewest, much sooner without the ward's own costs."""
-        top = self._task.model.priorities[0]
-        rules = (rule for rule in self.model.rules if rule.hard or rule.priority >= top)
-        upper = Model(self.model.grid, tuple(rules))
-        mended = self.model is self._task.excuses.strict
-        patience = _PROVING_SECONDS if mended else _FILLING_SECONDS
-        if (self._whole & ~near).any():
-            self._step(upper, near, _STEP_SHARE, patience, workers=1)
-        hopeless = self._task.brief and mended and self._task.is_large(self._whole)
-        if self.cells is None or not hopeless:
-            self._step(upper, self._whole, 1 - _STEP_SHARE, patience)
+    def _by_costs(self) -> None:
+        area = self._task.focus.area
+        if area.any() and not self._task.is_whole(area):
+            self._step(self.model, area, _STEP_SHARE, _FILLING_SECONDS)
+        self.best = self._step(self.model, self._free, 1, _PRICING_SECONDS)
+
+    def _by_changes(self) -> None:
+        """Few changes are found, and proved fewest, much sooner without the ward's own costs."""
+        task, top = self._task, self._task.model.priorities[0]
+        rules = self.model.rules
+        upper = Model(self.model.grid, tuple(r for r in rules if r.hard or r.priority >= top))
+        area = self._count(upper)
+        if self.cells is None or len(upper.rules) == len(rules):
+            self.best = self.fewest
+            return
+        model = self.model
+        if self._strict and self.fewest:
+            lower = (rule for rule in rules if rule.hard or rule.priority < top)
+            model = Model(model.grid, (*lower, hard_rule([changing(task.freedom, self._changes)])))
+        settled = self._step(model, area, _STEP_SHARE, _POLISHING_SECONDS * task.scale)
+        self.best = settled and self.fewest and (self._is_least or task.is_whole(area))
+        if not (self.best or task.brief):
+            self.best = self._step(model, self._free, 1, 0)
+            self.fewest |= self.best
+
+    def _count(self, upper: Model) -> Bools:
+        """Find the fewest changes. Give the area in which to look for as few at a lower cost."""
+        task, area = self._task, self._task.focus.area
+        near = task.around(area)
+        patience = _PROVING_SECONDS if self._strict else _FILLING_SECONDS
+        for step in (area, near):
+            settled = self._is_least or self._step(upper, step, _STEP_SHARE, patience * task.scale)
+            if self._is_least or (settled and task.is_whole(step)):
+                self.fewest = True
+                return step
+        if self._strict and self.cells is not None:
+            if task.is_large(self._free):
+                if task.brief:
+                    return near
+            elif not self._finds_fewer():
+                return near
+        settled = self._step(upper, self._free, 1 - _STEP_SHARE, patience * task.scale)
+        self.fewest = settled or self._is_least
+        return near
+
+    def _finds_fewer(self) -> bool:
+        """Ask for any roster with fewer changes, which is quicker than asking for the fewest."""
+        task, hard = self._task, (rule for rule in self.model.rules if rule.hard)
+        fewer = hard_rule([changing(task.freedom, self._changes - 1)])
+        search = task.briefly(portion(self._search, _STEP_SHARE), _PROVING_SECONDS * task.scale)
+        model, allowed = Model(self.model.grid, (*hard, fewer)), task.freedom.allowed
+        outcome = cpsat.satisfy(model, search, allowed, hopeful=True)
+        self.fewest = outcome.status is Status.INFEASIBLE
+        self.cells = self.cells if outcome.cells is None else outcome.cells
+        return outcome.cells is not None
+
+    @property
+    def _changes(self) -> int:
+        return int((self.cells != self._task.freedom.published).sum())
+
+    @property
+    def _is_least(self) -> bool:
+        """Whether the changes are as few as the focus allows. All such rosters lie within it."""
+        task = self._task
+        least = task.focus.least + int(task.freedom.forced.sum())
+        return self._strict and self.cells is not None and self._changes == least
+
+    def _step(self, model: Model, area: Bools, part: float, patience: float) -> bool:
+        """Search an area, with all that has changed so far. Say whether that was settled."""
+        task, search = self._task, portion(self._search, part)
+        start = task.freedom.base
         if self.cells is not None:
-            self._step(self.model, near, _STEP_SHARE, _POLISHING_SECONDS, workers=1)
-
-    def _extra(self) -> int | None:
-        freedom = self._task.freedom
-        if self.cells is None:
-            return None
-        return int(((self.cells != freedom.base) & ~freedom.forced).sum())
-
-    def _step(
-        self, model: Model, area: Bools, part: float, patience: float, workers: int | None = None
-    ) -> bool:
-        """Search an area, and say whether that was settled."""
-        task, base = self._task, self._task.freedom.base
-        area = area if self.cells is None else area | (self.cells != base)
-        if self.best or (self.cells is not None and not (area & self._whole).any()):
-            self.best |= not self._whole.any()
-            return True
-        search = portion(self._search, part)
-        if task.brief and self.cells is not None:
-            search = within(search, patience)
-        start = base if self.cells is None else self.cells
-        workers = search.workers if workers is None or task.is_large(area) else workers
-        outcome = task.solve(model, area, replace(search, start=start, workers=workers))
+            area, start = area | (self.cells != start), self.cells
+            search = task.briefly(search, patience)
+            if not (area & self._free).any():
+                return True
+        outcome = task.solve(model, area, replace(search, start=start))
         self.cells = self.cells if outcome.cells is None else outcome.cells
         self.backend = task.backend_for(area) if self.backend == "cpsat" else self.backend
         self.notes = tuple(dict.fromkeys(self.notes + outcome.notes))
-        settled = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
-        if settled and not (self._whole & ~area).any():
-            self.fewest = True
-            self.best = self.cells is None or len(model.rules) == len(self.model.rules)
-        return settled
+        return outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 def mend(task: Task, search: Search) -> tuple[Mending, bool]:
-    """Give the search that ended with a roster, and whether a new breach is proved unavoidable."""
+    """Give the search that ended with a roster, and whether any new breach in it is unavoidable."""
     excuses, base = task.excuses, task.freedom.base
     if not (excuses.has(Blame.NEW) or excuses.has(Blame.PUBLISHED)):
-        return Mending(task, excuses.strict, search, base).run(), False
-    strict = Mending(task, excuses.strict, portion(search, _STRICT_SHARE), None).run()
+        return Mending(task, excuses.strict, search, base), False
+    strict = Mending(task, excuses.strict, portion(search, _STRICT_SHARE), None)
     if strict.cells is not None:
         return strict, False
-    lenient = Mending(task, excuses.lenient, search, base).run()
-    return lenient, lenient.fewest or (strict.best and not excuses.has(Blame.PUBLISHED))
-
-
-def portion(search: Search, part: float) -> Search:
-    """Give a search with a part of the work, and of the time that is left."""
-    work = None if search.work_limit is None else part * search.work_limit
-    return replace(share(search, part), work_limit=work)
-
-
-def _extremes(weights: Exact) -> tuple[int, int]:
-    return int(weights.numerators.argmin()), int(weights.numerators.argmax())
+    lenient = Mending(task, excuses.lenient, search, base)
+    proved = lenient.fewest or lenient.best or (strict.best and not excuses.has(Blame.PUBLISHED))
+    return lenient, proved

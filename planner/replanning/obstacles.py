@@ -12,7 +12,7 @@ from wardplan.compiler.evaluator import Evaluator
 from wardplan.compiler.model import Bound, Cells, Claim, Constraint, Side
 from wardplan.replanning.freedom import is_ban
 from wardplan.replanning.leeway import pull
-from wardplan.replanning.mending import Task
+from wardplan.replanning.task import Task
 
 _MOST_TRIES = 6
 """How many ways are tried in which one person might help."""

@@ -1,0 +1,102 @@
+"""One morning's problem, and the search of one area of it."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from wardplan import search as searching
+from wardplan.backends import cpsat
+from wardplan.backends.interface import Outcome, Search
+from wardplan.compiler.arrays import Bools
+from wardplan.compiler.model import Model
+from wardplan.explaining.prover import share, within
+from wardplan.replanning.compiling import is_fewest_changes
+from wardplan.replanning.excuses import Excuses
+from wardplan.replanning.focus import Focus, focus
+from wardplan.replanning.freedom import Freedom, as_rule
+from wardplan.solvers import backend_called
+
+_LARGE = 30_000
+"""With more options than this in its free cells, an area goes to the `auto` backend."""
+
+_DAYS_AROUND = 2
+_ROWS_OF_A_WARD = 25
+_BUSIEST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A `brief` search stops soon after it has a good roster."""
+
+    model: Model
+    freedom: Freedom
+    excuses: Excuses
+    brief: bool
+    backend: str | None
+    began: float = field(default_factory=time.monotonic)
+    used: float = field(default_factory=time.process_time)
+
+    @cached_property
+    def focus(self) -> Focus:
+        """Where the trouble is."""
+        return focus(self.excuses, self.freedom)
+
+    @cached_property
+    def counts_changes(self) -> bool:
+        """Whether the highest priority is just the number of changed cells."""
+        top = self.model.priorities[0]
+        rules = [rule for rule in self.model.rules if not rule.hard and rule.priority == top]
+        if len(rules) != 1 or not is_fewest_changes(rules[0]):
+            return False
+        weights = [each.price.short.numerators for each in rules[0].constraints if each.price]
+        return len(weights) == 1 and bool(0 < weights[0].min() == weights[0].max())
+
+    @property
+    def scale(self) -> float:
+        """How many times longer a small search takes than for one ward on an idle computer."""
+        waited = (time.monotonic() - self.began) / max(time.process_time() - self.used, 1e-3)
+        return max(1, len(self.model.grid.rows) / _ROWS_OF_A_WARD) * min(max(1, waited), _BUSIEST)
+
+    def briefly(self, search: Search, seconds: float) -> Search:
+        """Cut a search short, if the task is brief."""
+        return within(search, seconds) if self.brief else search
+
+    def around(self, area: Bools, days: int = _DAYS_AROUND) -> Bools:
+        """Give everybody's free cells on an area's days, and on some more each side."""
+        busy = np.flatnonzero(area.any(axis=0))
+        near = (abs(np.arange(area.shape[1])[:, None] - busy) <= days).any(axis=1)
+        wider: Bools = self.freedom.free & near
+        return wider
+
+    def is_large(self, area: Bools) -> bool:
+        """Tell whether an area is too much for CP-SAT alone."""
+        return int(np.count_nonzero(self.freedom.allowed[area & self.freedom.free])) > _LARGE
+
+    def is_whole(self, area: Bools) -> bool:
+        """Tell whether an area has every free cell."""
+        return not (self.freedom.free & ~area).any()
+
+    def backend_for(self, area: Bools) -> str:
+        """Name the backend that searches an area."""
+        return self.backend or ("auto" if self.is_large(area) else "cpsat")
+
+    def solve(self, model: Model, area: Bools, search: Search) -> Outcome:
+        """Look for a model's best roster that leaves the base only within an area."""
+        allowed, backend = self.freedom.within(area), self.backend_for(area)
+        if backend != "cpsat":
+            frozen = Model(model.grid, (*model.rules, as_rule(allowed)))
+            began = time.monotonic()
+            return searching.run(lambda: backend_called(backend), frozen, search, began).outcome
+        # One thread settles a small search soonest, and the same way each time.
+        alone = self.counts_changes and (self.brief or not self.is_whole(area))
+        return cpsat.solve_within(model, replace(search, workers=1) if alone else search, allowed)
+
+
+def portion(search: Search, part: float) -> Search:
+    """Give a search with a part of the work, and of the time that is left."""
+    work = None if search.work_limit is None else part * search.work_limit
+    return replace(share(search, part), work_limit=work)
