@@ -34,7 +34,7 @@ _HOURS_AND_MINUTES = re.compile(rf"(\d+) ?{_HOURS} ?([0-5]\d|\d(?= ?m))(?: ?{_MI
 _TIME_WITHOUT_COLON = re.compile(r"(\d\d|\d(?=h))(?:h?([0-5]\d)|h)")
 _TWELVE_HOUR = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::00)?)? ?([ap])\.? ?m\.?")
 _YES = "yes y true t 1 1.0 x ✓ ✔ ja j oui si sí sì sim wahr waar vrai vero verdadero verdadeiro"
-_NO = "no n false f 0 0.0 nee nein nej non não falsch onwaar faux falso"
+_NO = "no n false f 0 0.0 nee nein non não falsch onwaar faux falso"
 _YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 

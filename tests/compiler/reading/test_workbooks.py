@@ -174,3 +174,10 @@ def test_a_workbook_that_is_cut_short_is_refused(tmp_path, save, name):
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(InputError, match="is damaged"):
         read_sheet(path)
+
+
+def test_an_excel_workbook_with_a_password_is_refused(tmp_path):
+    container = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + "EncryptedPackage".encode("utf-16-le")
+    (tmp_path / "ward.xlsx").write_bytes(container)
+    with pytest.raises(InputError, match="protected by a password"):
+        read_sheet(tmp_path / "ward.xlsx")
