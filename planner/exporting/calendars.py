@@ -104,7 +104,7 @@ class _Writer:
         calendar = Calendar()
         calendar.add("version", "2.0")
         calendar.add("prodid", "-//Wardplan//Roster//EN")
-        calendar.add("x-wr-calname", vText(printable(person)))
+        calendar.add("x-wr-calname", vText(_text(person)))
         used = re.findall(rb"^SEQUENCE:(\d{1,9})\b", earlier, re.MULTILINE)
         elapsed = int((self._now - _FIRST_SEQUENCE).total_seconds())
         sequence = max([0, elapsed, *(int(number) + 1 for number in set(used))])
@@ -138,7 +138,7 @@ def _event(period: Period, now: datetime.datetime, day: int, option: Option) -> 
     date = period.date(day)
     assert date is not None
     event = Event()
-    event.add("summary", printable(option.name))
+    event.add("summary", _text(option.name))
     event.add("dtstamp", now)
     if option.start is None or option.end is None:
         event.add("dtstart", date)
@@ -152,6 +152,11 @@ def _event(period: Period, now: datetime.datetime, day: int, option: Option) -> 
     event.add("transp", "OPAQUE" if option.works else "TRANSPARENT")
     lines: bytes = event.to_ical()
     return lines.removeprefix(_OPENING)
+
+
+def _text(name: str) -> str:
+    """The library reads a backslash before N as a new line, so an invisible joiner parts them."""
+    return printable(name).replace("\\N", "\\\N{WORD JOINER}N")
 
 
 def _moment(period: Period, date: datetime.date, minutes: int) -> datetime.datetime:

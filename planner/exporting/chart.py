@@ -6,7 +6,7 @@ the last person.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -15,7 +15,7 @@ from wardplan.compiler.model import Side
 from wardplan.exporting import days, looks
 from wardplan.exporting.digest import Digest
 from wardplan.exporting.formulas import NAMES, OVER, SHORT, Formulas
-from wardplan.exporting.sheets import HARD, HEADING, INK, LINE, QUIET, Sheet
+from wardplan.exporting.sheets import HARD, HEADING, INK, LINE, MARGIN, QUIET, Sheet, Value
 
 TOP = 4
 """The row of the first person. Above are a title, a note, the weekdays and the header."""
@@ -23,11 +23,12 @@ TOP = 4
 _SIGNS = {None: "", Side.SHORT: SHORT, Side.OVER: OVER}
 _WEEKEND, _WEEKEND_HEADING = "#E2E6EC", "#6B70AD"
 _LETTER, _GAP, _TOTAL = 6, 8, 56  # Widths in pixels.
-_PAGE_WIDTH = 970  # In pixels, the lesser of A4 and Letter.
+_PAGE_WIDTH = 950  # In pixels, with room to spare on both A4 and Letter.
 _WIDEST_BLOCK = 1_500
 _ROW_HEIGHT = 21
 _NAMES_A_RULE = 30
 _LONGEST_LITERAL = 200
+_LONGEST_HEADER = 90
 
 
 class Chart:
@@ -89,9 +90,12 @@ class Chart:
         facts, sheet, column = self._facts, self._sheet, self._days + 1
         heading = self._format(**HEADING, align="center", font_size=9, shrink=True)
         style = self._label_style() | {"align": "center"}
-        granted = [("Requests", facts.granted(), [None] * self._rows)] if facts.requests else []
-        totals = [(each.name, each.values, self._formulas.total(each)) for each in facts.totals]
-        for name, values, formulas in [*totals, *granted]:
+        totals: list[tuple[str, Sequence[Value], Sequence[str | None]]] = [
+            (each.name, each.values, self._formulas.total(each)) for each in facts.totals
+        ]
+        if facts.requests:
+            totals.append(("Requests", facts.granted(), [None] * self._rows))
+        for name, values, formulas in totals:
             column += 1
             sheet.put(TOP - 2, column, None, heading)
             sheet.put(TOP - 1, column, name, heading)
@@ -123,7 +127,7 @@ class Chart:
             sheet.put(row, 0, label, self._format(**self._label_style()))
             for day, style in enumerate(self._styles):
                 if need := line.needs.get(day):
-                    text = f"{_SIGNS[need.missed]}{need.count}/{need.limits}"
+                    text = f"{_SIGNS[need.missed]}{need.counted}/{need.limits}"
                     sheet.calculate(row, day + 1, self._formulas.need(line, need, day), text, style)
                 else:
                     sheet.put(row, day + 1, None, self._format(**style))
@@ -167,19 +171,24 @@ class Chart:
         for row in range(TOP, bottom + 1):
             page.set_row(row, _ROW_HEIGHT)
         page.freeze_panes(TOP, 1)
-        page.print_area(0, 0, bottom, right)
         page.repeat_rows(TOP - 2, TOP - 1)
         page.repeat_columns(0)
         blocks = days.blocks(self._days, max(1, min(4, _WIDEST_BLOCK // (7 * cell))))
         if len(blocks) == 1:
+            page.print_area(0, 0, bottom, right)
             page.fit_to_pages(1, 0)
         else:  # Fitting to pages would override the breaks.
             width = names + cell * len(blocks[0]) + _GAP + _TOTAL * (right - self._days - 1)
             page.set_print_scale(min(100, 100 * _PAGE_WIDTH // width))
             page.set_v_pagebreaks([block.start + 1 for block in blocks[1:]])
+            # In its cell, the title would be cut off on every page but the first.
+            title = f"{facts.title[:_LONGEST_HEADER]}, {facts.dates}".replace("&", "&&")
+            page.set_header(f"&L&14&B{title}", {"margin": 0.3})
+            page.set_margins(MARGIN, MARGIN, 0.65, 0.55)
+            page.print_area(TOP - 2, 0, bottom, right)
 
     def _day_style(self, day: days.Day) -> dict[str, object]:
-        style = self._label_style() | {"align": "center", "font_size": 10, "border": 1}
+        style = self._label_style() | {"align": "center", "font_size": 9, "border": 1}
         style |= {"border_color": LINE, "left_color": QUIET if day.starts_week else LINE}
         return style | ({"bg_color": _WEEKEND} if day.at_weekend else {})
 

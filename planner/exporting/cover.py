@@ -35,7 +35,7 @@ class Need(NamedTuple):
     """One day's count, its limits as in "4", "4+" or "≤4", and the side that is missed."""
 
     entry: int
-    count: str
+    counted: str
     low: Fraction | int | None
     high: Fraction | int | None
     limits: str

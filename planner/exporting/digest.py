@@ -12,6 +12,7 @@ from wardplan.compiler.evaluator import Evaluator, RuleScore, Score, evaluate
 from wardplan.compiler.model import Cells, Grid, Model
 from wardplan.dsl.diagnostics import Span, printable
 from wardplan.exporting import cover, days, looks, marks, requests, totals
+from wardplan.exporting.totals import HeadCount, Total
 from wardplan.results import Level, Measurement
 
 
@@ -38,9 +39,9 @@ class Digest:
     levels: tuple[Level, ...]
     days: list[days.Day]
     looks: list[looks.Look]
-    totals: list[totals.Total]
-    shift_totals: list[totals.Total]
-    head_counts: list[totals.HeadCount]
+    totals: list[Total]
+    shift_totals: list[Total]
+    head_counts: list[HeadCount]
     demands: list[cover.Demand]
     crowded: list[str]
     requests: list[requests.Request]

@@ -24,12 +24,14 @@ function matching(text) {
 function filter() {
   const text = byId("filter").value.trim();
   const rows = new Set(text ? matching(text) : names.keys());
+  const inRoster = byId("roster").getBoundingClientRect().bottom > innerHeight / 2;
   for (const element of personal) {
     const hidden = !rows.has(Number(element.dataset.row));
     if (element.hidden !== hidden) element.hidden = hidden;
   }
   for (const block of document.querySelectorAll(".block")) block.style.setProperty("--rows", rows.size);
   byId("found").value = text ? `${rows.size} of ${names.length}` : "";
+  if (inRoster) scrollTo(0, 0); // The roster may have shrunk from under the reader.
 }
 
 // What a cell holds, and why it is marked

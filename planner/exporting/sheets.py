@@ -13,8 +13,9 @@ Value: TypeAlias = str | int | Fraction | None
 INK, QUIET, LINE, HARD = "#16202B", "#566270", "#CDD3DB", "#B3001B"
 HEADING = {"bold": True, "bg_color": "#33387F", "font_color": "#FFFFFF"}
 _LONGEST_FORMULA = 8_000
-_MARGIN_INCHES = 0.4
+MARGIN = 0.4  # In inches.
 _A4 = 9
+_LINE_POINTS, _TALLEST_ROW = 13, 409
 
 
 class Book:
@@ -45,7 +46,7 @@ class Sheet:
         self.page.hide_gridlines(2)
         self.page.set_landscape()
         self.page.set_paper(_A4)
-        self.page.set_margins(_MARGIN_INCHES, _MARGIN_INCHES, _MARGIN_INCHES, 0.55)
+        self.page.set_margins(MARGIN, MARGIN, MARGIN, 0.55)
         self.page.set_footer("&R&8&A, page &P of &N", {"margin": 0.25})
 
     def put(self, row: int, column: int, value: Value, style: Any = None) -> None:
@@ -83,8 +84,17 @@ class Sheet:
             self.put(1, column, heading, style)
         centred = self.book.format(align="center", valign="top", bottom=1, bottom_color=LINE)
         for at, row in enumerate(rows, 2):
+            # Not every spreadsheet makes a row tall enough for its wrapped text.
+            lines = max(map(_lines, row, columns.values()))
+            self.page.set_row(at, min(_LINE_POINTS * lines + 4, _TALLEST_ROW))
             for column, value in enumerate(row):
                 self.put(at, column, value, centred if isinstance(value, int | Fraction) else body)
         self.page.freeze_panes(2, 0)
         self.page.repeat_rows(1)
         self.page.fit_to_pages(1, 0)
+
+
+def _lines(value: Value, width: int) -> int:
+    if not isinstance(value, str):
+        return 1
+    return sum(len(line) // width + 1 for line in value.split("\n"))

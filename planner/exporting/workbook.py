@@ -14,12 +14,14 @@ from wardplan.exporting.marks import Mark
 from wardplan.exporting.sheets import Book, Sheet, Value
 
 _MOST_MEASURED = 100_000
+# Column widths go by the font, so it is one that every system has, or has a match for.
+_FONT = {"font_name": "Arial", "font_size": 10}
 
 
 def workbook(facts: Digest) -> bytes:
     """Give the workbook's bytes."""
     stream = io.BytesIO()
-    with Workbook(stream, {"in_memory": True}) as made:
+    with Workbook(stream, {"in_memory": True, "default_format_properties": _FONT}) as made:
         book = Book(made)
         roster = book.sheet("Roster")
         _breaches(facts, book.sheet("Breaches"))

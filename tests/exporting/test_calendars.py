@@ -107,3 +107,8 @@ def test_file_names_are_safe_and_differ_on_every_system():
     assert len({name.casefold() for name in names}) == len(people)
     assert not [n for n in names if set(n) & set("/\\\n") or n[0] == "." or len(n.encode()) > 255]
     assert names[6].startswith("_nul~")
+
+
+def test_a_backslash_in_a_name_starts_no_new_line(load):
+    (event,) = events(load(shifts='shift "A\\N"', period="period 1 days from 2027-01-04"), ["A\\N"])
+    assert event["summary"].replace("\N{WORD JOINER}", "") == "A\\N"

@@ -20,7 +20,7 @@ def facts_of(model, roster):
 
 def lines(facts):
     return {
-        (line.rule.name, line.label): {d: f"{n.count}/{n.limits}" for d, n in line.needs.items()}
+        (line.rule.name, line.label): {d: f"{n.counted}/{n.limits}" for d, n in line.needs.items()}
         for line in facts.demands
     }
 
