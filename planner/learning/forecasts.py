@@ -42,7 +42,8 @@ def learned(past: Past, days: Ints, options: int, alike: Likeness, seed: int) ->
         for start in range(0, answers.size, _BATCH):
             row, at, option = np.unravel_index(range(answers.size)[start : start + _BATCH], shape)
             features = habits.features(row, days[at], option)
-            answers[row, at, option] = model.predict_proba(features)[:, 1]
+            no_and_yes = model.predict_proba(features)  # type: ignore[no-untyped-call]
+            answers[row, at, option] = no_and_yes[:, 1]
     chances = np.zeros((*shape[:2], options))
     chances[:, :, seen] = answers / answers.sum(axis=2, keepdims=True)
     return chances
@@ -62,7 +63,7 @@ def _trained(
     taken = np.concatenate([lesson[1] for lesson in lessons])
     # A short past is asked about many times over, which must not pass for more evidence.
     repeats = max(len(taken) / ((past.cells != UNKNOWN).sum() * options), 1)
-    model = HistGradientBoostingClassifier(
+    model = HistGradientBoostingClassifier(  # type: ignore[no-untyped-call]
         max_iter=_TREES,
         max_leaf_nodes=16,
         min_samples_leaf=round(_FACTS_A_LEAF * repeats),

@@ -46,7 +46,7 @@ def _others(task: Task, model: Model, best: _Way, most: int, search: Search) -> 
     if optional and not (task.counts_changes and freedom.forced.any()):
         return
     areas = _areas(task, best.cells, optional)
-    cuts: list[Claim] = [asking(freedom, ~freedom.forced.any(axis=1), least=1)] if optional else []
+    cuts: list[Claim] = [asking(freedom, ~freedom.taken_off, least=1)] if optional else []
     for left in range(most, 0, -1):
         if asked.any():
             cuts.append(asking(freedom, asked, most=int(asked.sum()) - 1))
@@ -93,5 +93,5 @@ def _best_in(
 
 def _asked(freedom: Freedom, cells: Cells) -> Bools:
     """Mark the people whose rows change, other than those whose rows have to."""
-    asked: Bools = (cells != freedom.published).any(axis=1) & ~freedom.forced.any(axis=1)
+    asked: Bools = (cells != freedom.published).any(axis=1) & ~freedom.taken_off
     return asked

@@ -46,10 +46,10 @@ def plan(morning: Morning, standing: Standing, search: Search | None = None) -> 
 
 def _changes(morning: Morning, standing: Standing) -> Iterator[Change]:
     """The absent come first. The others follow in the order in which they must be told."""
-    grid, forced = morning.model.grid, morning.task.freedom.forced
+    grid, freedom = morning.model.grid, morning.task.freedom
     cells = standing.changes.tolist()
     soonest = dict(reversed(cells))
-    for row, day in sorted(cells, key=lambda at: (not forced[at[0]].any(), soonest[at[0]], at)):
+    for row, day in sorted(cells, key=lambda at: (not freedom.taken_off[at[0]], soonest[at[0]], at)):
         before, after = (grid.options[s.cells[row, day]].name for s in (morning.before, standing))
         who, when = grid.rows[row], _spoken(grid.period, day)
         yield Change(
@@ -57,7 +57,7 @@ def _changes(morning: Morning, standing: Standing) -> Iterator[Change]:
             day=grid.period.heading(day),
             before=before,
             after=after,
-            forced=bool(forced[row, day]),
+            forced=bool(freedom.forced[row, day]),
             text=f"{who}: {before or 'off'} to {after or 'off'} on {when}",
         )
 

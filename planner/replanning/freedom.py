@@ -45,6 +45,12 @@ class Freedom:
         return ~kept
 
     @cached_property
+    def taken_off(self) -> Bools:
+        """The rows with a cell that must change."""
+        rows: Bools = np.any(self.forced, axis=1)
+        return rows
+
+    @cached_property
     def base(self) -> Cells:
         """The published roster, with the banned taken off and nobody called in."""
         return np.where(self.forced, self.allowed.argmax(axis=2), self.published)

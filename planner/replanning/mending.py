@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from wardplan.backends import cpsat
 from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Bools
@@ -101,7 +103,7 @@ class Mending:
 
     @property
     def _changes(self) -> int:
-        return int((self.cells != self._task.freedom.published).sum())
+        return int(np.count_nonzero(self._task.freedom.published != self.cells))
 
     @property
     def _is_least(self) -> bool:

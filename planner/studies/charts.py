@@ -18,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
 from wardplan.dsl.diagnostics import printable
 from wardplan.studies.pages import Chart
@@ -30,6 +31,8 @@ MOST_SERIES = len(_COLOURS)
 
 _WIDTH, _HEIGHT, _LINE = 4.6, 2.9, 0.17
 """In inches: a chart, and a line of its text."""
+_MARK, _LETTER, _LABEL_LINE = 0.02, 0.017, 0.05
+"""As parts of the axes: a point's mark, the width of a label's letter, and its line's height."""
 _MOST_TICKS = 8
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _STYLE = {
@@ -139,30 +142,29 @@ def _draw(axes: Axes, points: Sequence[Point | None], number: int, joined: bool)
 
 
 def _write_labels(axes: Axes, points: Sequence[Point]) -> None:
-    """Write each label on the side with more room. Points that nearly touch share one."""
-    if not any(point.label for point in points):
+    """Write each label where it hides least, by a guess at its size as a part of the axes."""
+    labelled = [point for point in points if point.label]
+    if not labelled:
         return
     axes.margins(0.12, 0.18)
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    places: dict[tuple[float, float], list[str]] = {}
-    for x, y, label in points:
-        near = (
-            (a, b)
-            for a, b in places
-            if abs(a - x.middle) < (right - left) / 30 and abs(b - y.middle) < (top - bottom) / 20
-        )
-        places.setdefault(next(near, (x.middle, y.middle)), []).append(label)
-    for (a, b), labels in places.items():
-        east = a < (left + right) / 2
-        text = axes.annotate(
-            _wrapped("; ".join(dict.fromkeys(labels)), 28),
-            (a, b),
-            (5 if east else -5, 4),
-            textcoords="offset points",
-            ha="left" if east else "right",
-            fontsize=8,
-        )
-        text.set_in_layout(False)
+    spots = [
+        ((x.middle - left) / (right - left), (y.middle - bottom) / (top - bottom))
+        for x, y, _ in labelled
+    ]
+    taken = [Bbox.from_bounds(x - _MARK / 2, y - _MARK / 2, _MARK, _MARK) for x, y in spots]
+    for (x, y), point in zip(spots, labelled, strict=True):
+        lines = _wrapped(point.label, 28).split("\n")
+        width, height = _LETTER * max(map(len, lines)), _LABEL_LINE * len(lines)
+        boxes = [
+            Bbox.from_bounds(start, y + rise, width, height)
+            for rise in (_MARK, -height - _MARK, height + 2 * _MARK, -2 * (height + _MARK))
+            for start in (x + _MARK / 2, x - _MARK / 2 - width)
+            if start >= 0 and start + width <= 1
+        ]
+        taken.append(box := min(boxes, key=lambda box: box.count_overlaps(taken)))
+        text = axes.text(box.x0, box.y0, "\n".join(lines), size=8, transform=axes.transAxes)
+        text.set(va="bottom", in_layout=False)
 
 
 def _wrapped(text: str, width: int) -> str:

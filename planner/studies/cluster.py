@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 import distributed
-from distributed.comm import get_address_host
+from distributed.comm.addressing import get_address_host
 
 from wardplan.dsl.diagnostics import InputError, Span, error
 from wardplan.studies.editions import edition

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 import wardplan
 from wardplan.compiler.reading.sheets import Sheet
@@ -105,3 +106,12 @@ def test_a_bundle_from_windows_keeps_its_spelling(ward):
     places = {name.replace("/", "\\"): place for name, place in bundle.places.items()}
     bundle = dataclasses.replace(bundle, name=r"knotty\main.rules", places=places, windows=True)
     assert str(bundle.compile().rules[0].span) == r"knotty\main.rules:8"
+
+
+def test_a_workbook_is_carried_like_any_table(ward):
+    with xlsxwriter.Workbook("staff.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, ["name", "Ana", "Ben", "Cho"])
+    Path("main.rules").write_text(Path("main.rules").read_text().replace(".csv", ".xlsx#Sheet1"))
+    bundle, _ = Bundle.capture(Path("main.rules"))
+    Path("staff.xlsx").unlink()
+    assert bundle.compile().grid.rows == ("Ana", "Ben", "Cho")

@@ -154,16 +154,16 @@ def test_a_worker_that_joins_late_is_checked_too(client):
 
 def test_results_equal_local_ones_even_if_a_worker_is_killed(cluster, client, ward):
     def study(folder, **where):
-        how = {"vary": {"needed": [2, 3]}, "seeds": 3, "backend": "cpsat", "work_limit": 0.02}
+        how = {"vary": {"needed": [2, 3]}, "seeds": 3, "backend": "cpsat", "work_limit": 0.008}
         comparison = compare("knotty/main.rules", **how, **where, keep=folder, fresh=True)
         runs = [run.model_copy(update={"seconds": 0}) for run in comparison.runs]
         return runs, {file.name: file.read_text() for file in Path(folder).glob("*.csv")}
 
     def mishaps(step):
         shutil.rmtree("tables", ignore_errors=True)
-        busy = [address for address, tasks in client.processing().items() if tasks]
-        if step.done and busy and not killed:
-            killed.append(cluster.workers[busy[0]])
+        if step.done == 1:
+            tasks = client.processing()
+            killed.append(cluster.workers[max(tasks, key=lambda worker: len(tasks[worker]))])
             killed[0].kill()
 
     killed = []

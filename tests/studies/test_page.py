@@ -78,7 +78,7 @@ def test_words_stay_text_in_every_place_of_a_chart():
     dots = charts.dots("Dots", [(AWKWARD, Spread(2, 1, 3)), ("none", None)], x_label=AWKWARD)
     found = Page(page(AWKWARD, AWKWARD, [Section(AWKWARD, text=[AWKWARD], charts=[lines, dots])]))
     assert "b" not in found.tags
-    assert found.within("text").count(AWKWARD) == 6
+    assert found.within("text").count(AWKWARD) == 7
     assert ("aria-label", f'"{AWKWARD}') in found.attributes
     ids = [value for name, value in found.attributes if name == "id"]
     assert len(ids) == len(set(ids))
