@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -22,6 +23,9 @@ _SWEEPS_PER_CELL = 30
 _AMPLE_SWEEPS = 5000
 """With time for so many sweeps each, threads do better on rosters of their own."""
 _ROWS_PER_THREAD = 8
+_FAR_SWEEPS = 4
+_DECIDING_SHARE, _DECIDING_SWEEPS = 0.4, 3
+"""Tied decisions are tried in this last part of an anneal, for so many sweeps' work after each."""
 
 
 class Annealer:
@@ -31,6 +35,7 @@ class Annealer:
         self, plan: Plan, budget: Budget, pool: Executor, show: Callable[[Fraction], None]
     ) -> None:
         self._plan, self._budget, self._pool, self._show = plan, budget, pool, show
+        self._deciding = _DECIDING_SHARE * bool(plan.ties)
         source = np.random.SeedSequence(budget.search.seed % 2**63)
         self._seeds: list[int] = source.generate_state(budget.search.workers).tolist()
         crowd = max(len(plan.problem.paces) // _ROWS_PER_THREAD, 1)
@@ -81,9 +86,18 @@ class Annealer:
         progress = self._budget.meter(seconds, lambda: team.seconds)
         team.set(schedule.dials(0, seconds / team.pace))
         team.start(None)
+        ties, sweeps = itertools.cycle(self._plan.ties), itertools.count()
         while (done := progress()) < 1:
-            team.set(schedule.dials(done, seconds / team.pace, team.stuck))
+            dials = schedule.dials(done / (1 - self._deciding), seconds / team.pace, team.stuck)
+            if next(sweeps) % _FAR_SWEEPS == 0:
+                team.look_far()
+            team.set(dials)
             self._sweep(team, seconds / _STEPS)
+            until = team.seconds + _DECIDING_SWEEPS * team.pace
+            for tie in itertools.islice(ties, len(self._plan.ties)) if not dials.next_rho else ():
+                team.reconsider(tie)
+                if team.seconds > until or progress() >= 1:
+                    break
 
     def _sweep(self, team: Team, most_seconds: float) -> None:
         team.sweep(most_seconds, lambda: not self._budget.search.remaining())

@@ -10,6 +10,7 @@ import numpy as np
 from wardplan.backends.repair.goals import Goals
 from wardplan.backends.repair.graph import Graph, mixed
 from wardplan.backends.repair.kernels.tables import COUNTER_BITS, COUNTERS
+from wardplan.backends.repair.ledgers import Ledgers
 from wardplan.backends.repair.machines import Layer, Machine, TooManyStatesError, Workshop
 from wardplan.backends.repair.operations import Op
 from wardplan.backends.repair.sequences import Sequences
@@ -18,13 +19,14 @@ from wardplan.compiler.arrays import Bools, Floats, Ints, add_up, full
 
 _WEEK, _FORTNIGHT = 7, 14
 _SEQUENCE_ALLOWANCE = 4
-"""Runs and patterns have nowhere else to go, so they may take this many times the states."""
+"""Runs, patterns and counts so far have nowhere else to go, and get this many times the states."""
 
 
 class Automata:
     """`machines[row]` holds the row to the rules absorbed. `counters[row]` lists what it counts.
 
-    `tick` is called often, so that the caller can stop the work by raising.
+    A `farsighted` row's first days bear on its last. `tick` is called often, so that the caller can
+    stop the work by raising.
     """
 
     def __init__(self, graph: Graph, goals: Goals, most: int, tick: Callable[[], None]) -> None:
@@ -36,6 +38,7 @@ class Automata:
         self._pieces: dict[int, Piece] = {}
         self._families: dict[bytes, Machine | None] = {}
         self.machines = [self._workshop.anything] * rows
+        self.farsighted = np.zeros(rows, bool)
         self.counters: list[list[int]] = [[] for _ in range(rows)]
 
     def absorb(self, asked: Bools) -> Bools:
@@ -45,16 +48,23 @@ class Automata:
         sequence, hinges = nodes["op"] == Op.SEQUENCE, goals.hinges
         plain = (hinges["threshold"] == 0) & (hinges["direction"] > 0) & (hinges["power"] == 1)
         sequence[hinges["node"][~plain]] = False
-        chosen = np.flatnonzero(asked & (sequence | self._local(asked)))
-        family = goals.family[chosen] + ~sequence[chosen] * (goals.family.max() + 1)
         terms = [hinges[name].view(np.int64) for name in ("threshold", "direction", "weight")]
         asks = add_up(hinges["node"], mixed(*terms, hinges["power"], hinges["hard"]), len(nodes))
         keys = mixed(nodes["form"], asks, goals.slope.view(np.int64))
-        absorbed = np.zeros(len(nodes), bool)
+        absorbed, allowed = np.zeros(len(nodes), bool), _SEQUENCE_ALLOWANCE * self._most
+        ledgers = list(Ledgers(self._graph, goals, self._workshop, allowed).machines(asked, keys))
+        for _, group, _ in ledgers:
+            absorbed[group] = True
+        chosen = np.flatnonzero(asked & ~absorbed & (sequence | self._local(asked)))
+        family = goals.family[chosen] + ~sequence[chosen] * (goals.family.max() + 1)
         for row, group in _grouped(chosen, family, nodes["row"][chosen]):
             self._tick()
-            most = self._most * (_SEQUENCE_ALLOWANCE if sequence[group[0]] else 1)
+            most = allowed if sequence[group[0]] else self._most
             absorbed[group] = self._multiply(row, self._family(group, keys[group]), most)
+        for row, group, machine in ledgers:
+            self._tick()
+            absorbed[group] = self._multiply(row, machine, allowed)
+            self.farsighted[row] |= absorbed[group[0]]
         return absorbed
 
     def count(self, live: Bools) -> Bools:

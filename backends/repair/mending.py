@@ -30,6 +30,7 @@ class Mender:
         self, model: Model, allowed: Bools, budget: Budget, best: Incumbent, pool: Executor
     ) -> None:
         self._allowed, self._budget, self._best, self._pool = allowed, budget, best, pool
+        self._people = len(model.grid.people)
         self._solvers = [Neighbourhoods(model) for _ in range(budget.search.workers)]
         self._random = np.random.default_rng(budget.search.seed % 2**63)
         self._cells, self._effort = _FIRST_CELLS, _FIRST_EFFORT
@@ -96,6 +97,8 @@ class Mender:
         first = np.clip(when - random.integers(days), 0, period - days)
         allowed: Bools = cells[:, :, None] == np.arange(self._allowed.shape[2])
         allowed[rows, first : first + days] = self._allowed[rows, first : first + days]
+        if self._people < count and random.random() < 0.5:
+            allowed[self._people :] = self._allowed[self._people :]
         return allowed
 
     def _breach(self, score: Score) -> tuple[int, int]:

@@ -2,6 +2,10 @@
 
 from enum import IntEnum
 
+import numpy as np
+
+from wardplan.compiler.arrays import Ints
+
 
 class Op(IntEnum):
     """A node's *input* is its constant plus multiples of other nodes."""
@@ -19,3 +23,19 @@ class Op(IntEnum):
     QUOTIENT = 6
     LARGEST = 7
     PRODUCT = 8
+
+
+JOINS: dict[Op, np.ufunc] = {Op.LARGEST: np.maximum, Op.PRODUCT: np.multiply}
+"""How a node takes in its inputs, where it does not add them."""
+
+
+def finished(op: Op, total: Ints, divisor: Ints | int) -> Ints:
+    """Give a node's values, from its inputs once they are joined."""
+    match op:
+        case Op.POSITIVE:
+            return (total > 0).astype(np.int64)
+        case Op.EXCESS:
+            return np.maximum(total, 0)
+        case Op.QUOTIENT:
+            return total // divisor
+    return total

@@ -25,6 +25,7 @@ from wardplan.backends.repair.kernels.tables import (
 )
 from wardplan.backends.repair.operations import Op
 from wardplan.backends.repair.packing import packed
+from wardplan.backends.repair.ties import Tie, ties
 from wardplan.backends.repair.wiring import Wiring, beneath
 from wardplan.compiler.arrays import Bools, Floats, Sets
 from wardplan.compiler.evaluator import batches
@@ -57,7 +58,7 @@ class Plan(NamedTuple):
 
     Otherwise a run or a pattern was too large for an automaton, and the kernels know nothing of
     it. In a `tangled` plan rows are tied by more than sums, so prices are a poor guide. `levels`
-    is the network with nobody working.
+    is the network with nobody working. A `farsighted` row must now and then be rebuilt whole.
     """
 
     problem: Problem
@@ -67,6 +68,8 @@ class Plan(NamedTuple):
     hard: float
     complete: bool
     tangled: bool
+    farsighted: Bools
+    ties: tuple[Tie, ...]
 
 
 def planned(
@@ -101,7 +104,8 @@ def planned(
     paces["span"] = 2 * days
     problem = Problem(own, network, reach, machines, habits, paces)
     complete = not (asked & blind).any()
-    return Plan(problem, wiring.levels(), goals.constant, weights, hard, complete, wiring.tangled())
+    traits = complete, wiring.tangled(), automata.farsighted, ties(graph, goals)
+    return Plan(problem, wiring.levels(), goals.constant, weights, hard, *traits)
 
 
 def has_impossible_row(problem: Problem) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 
 from wardplan.backends.repair.plan import Plan
 from wardplan.backends.repair.schedule import Dials
+from wardplan.backends.repair.ties import Tie
 from wardplan.backends.repair.worker import Worker
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.model import Cells
@@ -90,6 +91,29 @@ class Team:
             self._shared_sweep(stopped)
         pace = (self.seconds - before) / times
         self.pace = pace if self.pace > 3 * pace else 0.8 * self.pace + 0.2 * pace
+
+    def look_far(self) -> None:
+        """Let the farsighted rows be rebuilt whole at their next visit."""
+        self._paces["span"][self._plan.farsighted] = 2 * self._leader.cells.shape[1]
+
+    def reconsider(self, tie: Tie) -> None:
+        """Decide otherwise, rebuild the rows that must follow, and go back unless that is better.
+
+        The dials must be at the true costs.
+        """
+        leader, places = self._leader, np.arange(len(tie.cells))
+        before, cost = leader.cells.copy(), float(leader.dials["cost"])
+        trial, held = before.copy(), int((before.flat[tie.cells] == 1) @ (1 << places))
+        other = (held + self._random.integers(1, tie.most + 1)) % (tie.most + 1)
+        trial.flat[tie.cells] = other >> places & 1
+        changed = np.append(tie.rows, np.unique(tie.cells // trial.shape[1]))
+        leader.visit(np.tile(tie.rows, 2), trial, changed)
+        leader.close(trial, changed[:0])
+        if leader.dials["cost"] >= cost:
+            leader.close(before, changed)
+        for worker in self._workers[1:]:
+            worker.visit(changed[:0], leader.cells, changed)
+        self._count_work()
 
     def _shared_sweep(self, stopped: Callable[[], bool]) -> None:
         leader, *others = self._workers

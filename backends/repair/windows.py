@@ -9,11 +9,10 @@ import numpy as np
 
 from wardplan.backends.repair.graph import Graph
 from wardplan.backends.repair.machines import Layer, Machine, TooManyStatesError, Workshop
-from wardplan.backends.repair.operations import Op
+from wardplan.backends.repair.operations import JOINS, Op, finished
 from wardplan.compiler.arrays import Floats, Ints, distinct, full
 
 _MOST_STATES = 2000
-_JOINS: dict[Op, np.ufunc] = {Op.LARGEST: np.maximum, Op.PRODUCT: np.multiply}
 _EMPTY = {Op.LARGEST: -(2**62), Op.PRODUCT: 1}
 
 
@@ -112,9 +111,10 @@ class Windows:
         for day, gain in enumerate(gains):
             reached = (states[:, None] + gain).reshape(-1, len(formula))
             for at in (at for at, close in enumerate(closes) if close == day):
-                value = _value(formula[at], reached[:, at])
+                step = formula[at]
+                value = finished(step.op, reached[:, at] + step.constant, step.divisor)
                 for user, factor in users[at]:
-                    join = _JOINS.get(formula[user].op, np.add)
+                    join = JOINS.get(formula[user].op, np.add)
                     reached[:, user] = join(reached[:, user], value * factor)
                 reached[:, at] = 0 if users[at] else value
             varied = reached[:, (reached != reached[0]).any(axis=0)]
@@ -135,15 +135,3 @@ def laid_out(pieces: Iterable[Piece], workshop: Workshop) -> list[Machine]:
             lanes.append(lane := [])
         lane += [workshop.idle] * (first - len(lane)) + list(layers)
     return [(*lane, *workshop.anything[len(lane) :]) for lane in lanes]
-
-
-def _value(step: _Step, gathered: Ints) -> Ints:
-    total = gathered + step.constant
-    match step.op:
-        case Op.POSITIVE:
-            return (total > 0).astype(np.int64)
-        case Op.EXCESS:
-            return np.maximum(total, 0)
-        case Op.QUOTIENT:
-            return total // step.divisor
-    return total

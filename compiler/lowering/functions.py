@@ -34,6 +34,8 @@ def call(node: syntax.Call, frame: Frame) -> Value:
     if name.text not in _FUNCTIONS:
         known = [*_FUNCTIONS, *program.names(), *frame.ward.rosters]
         remedy = suggest(name.text, known, "declare it with `define`")
+        if name.text == loops.SUBSETS:
+            remedy = "go through them in a loop, as in `for each mix in subsets(skills)`"
         if name.text in _AGGREGATES:
             remedy = f"give it a loop, as in `{name.text}(... for each nurse)`"
         raise error(f"there is no function `{name.text}` of this form", name.span, help=remedy)

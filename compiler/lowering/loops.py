@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints, distinct, full
+from wardplan.compiler.arrays import Ints, Sets, distinct, full, ranges
 from wardplan.compiler.lowering import conversions, names
 from wardplan.compiler.lowering.amounts import VOID, Amount, conjunction
 from wardplan.compiler.lowering.frames import Frame, Subject
 from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import MARGIN
-from wardplan.compiler.lowering.values import Group, Items, collected
+from wardplan.compiler.lowering.values import Group, Items, allow_sets, collected
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import error, suggest
+
+SUBSETS = "subsets"
 
 
 class Expansion(NamedTuple):
@@ -45,10 +47,12 @@ def expand(loop: syntax.Loop, frame: Frame) -> Expansion:
     """Give one binding for each combination of a loop's members."""
     owner, tables = np.arange(frame.size), []
     for binder in loop.binders:
-        group = _range(binder, frame)
-        at, subject = members(group, frame)
+        if isinstance(call := binder.collection, syntax.Call) and call.function.text == SUBSETS:
+            at, subject = _subsets(binder, call, frame)
+        else:
+            at, subject = members(_range(binder, frame), frame)
         frame, owner = frame.select(at).binding({binder.name.text: subject.value}), owner[at]
-        tables.append((binder.name.text, group.table))
+        tables.append((binder.name.text, subject.table))
     if loop.condition is None:
         return Expansion(frame, owner)
     tested = frame
@@ -93,11 +97,28 @@ def filtered(node: syntax.Filtered, frame: Frame) -> Group:
     return Group(group.table, sets.take(index))
 
 
+def _subsets(binder: syntax.Binder, call: syntax.Call, frame: Frame) -> tuple[Ints, Subject]:
+    """List the sets, but for the empty one, that can be made of each binding's members."""
+    _refuse_taken(binder.name, frame)
+    if len(call.arguments) != 1:
+        raise error("`subsets` takes one set", call.span, help="write it as `subsets(skills)`")
+    group = conversions.as_set(frame.ward, frame.value(call.arguments[0]), call.span)
+    limits.allow(group.members.sizes.max(initial=0), limits.SUBSET_MEMBERS, "members for subsets")
+    used, index = np.unique(group.members.index, return_inverse=True)
+    whole = group.members.table[used]
+    counts = (1 << whole.sum(axis=1)) - 1
+    limits.allow(counts[index].sum(), limits.BINDINGS, "combinations")
+    allow_sets(8 * int(counts.sum()), len(group.table))
+    source, code = ranges(full(len(used), 1), counts)
+    place = np.maximum(whole.cumsum(axis=1) - 1, 0)
+    table = whole[source] & (code[:, None] >> place[source] & 1 > 0)
+    owner, chosen = ranges((np.cumsum(counts) - counts)[index], counts[index])
+    return owner, Subject(group.table, Group(group.table, Sets.of(table).take(chosen)))
+
+
 def _range(binder: syntax.Binder, frame: Frame) -> Group:
     name = binder.name
-    if frame.variable(name.text) is not None:
-        remedy = f"give this one another name, as in `for each other in {name.text}s`"
-        raise error(f"`{name.text}` already stands for something here", name.span, help=remedy)
+    _refuse_taken(name, frame)
     if binder.collection is not None:
         value = frame.value(binder.collection)
         # `for each day in week` goes through the days, not through one week.
@@ -112,6 +133,12 @@ def _range(binder: syntax.Binder, frame: Frame) -> Group:
         remedy = near or f"say where they come from, as in `for each {name.text} in some_table`"
         raise error(f"there is no table of `{name.text}s`", name.span, help=remedy)
     return conversions.as_set(frame.ward, value, binder.span)
+
+
+def _refuse_taken(name: syntax.Name, frame: Frame) -> None:
+    if frame.variable(name.text) is not None:
+        remedy = f"give this one another name, as in `for each other in {name.text}s`"
+        raise error(f"`{name.text}` already stands for something here", name.span, help=remedy)
 
 
 def _sifted(condition: syntax.Expression, frame: Frame) -> Expansion:

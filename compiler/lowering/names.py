@@ -22,7 +22,7 @@ from wardplan.dsl.diagnostics import InputError, error, suggest
 
 _BUILT_IN = (
     *("days", "period", "weekdays", "weeks", "weekends", "months"),
-    *("people", "any", "off", "doubles"),
+    *("people", "nobody", "any", "off", "doubles"),
 )
 
 
@@ -159,6 +159,8 @@ def _built_in(name: syntax.Name, ward: Ward, size: int) -> Value | None:
             return Group(catalogue.table, Sets.same(catalogue.doubles, size))
         case "people":
             return ward.rows.everything(size)
+        case "nobody":
+            return Group(ward.rows, Sets.same(np.zeros(len(ward.rows), bool), size))
         case "days":
             return timeline.days.everything(size)
         case "period":

@@ -7,10 +7,11 @@ import numpy as np
 from wardplan.compiler.arrays import Ints, full
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Amount
+from wardplan.compiler.lowering.attributes import shown
 from wardplan.compiler.lowering.demands import About
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.timeline import MARGIN
-from wardplan.compiler.lowering.values import Items, Value
+from wardplan.compiler.lowering.values import Group, Items, Value
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import Binding, Origin
 from wardplan.dsl.diagnostics import Span
@@ -37,6 +38,9 @@ def _binding(ward: Ward, name: str, value: Value, span: Span) -> Binding:
         table = value.table
         file, lines = (None, ()) if table.text else (table.file, table.lines)
         return Binding(name, table.labels, value.index, file, lines, table.named)
+    if isinstance(value, Group):
+        _, first, index = np.unique(value.sets.index, return_index=True, return_inverse=True)
+        return Binding(name, tuple(shown(ward, value, at) for at in first), index)
     days, index = np.unique(conversions.day_numbers(ward, value, span), return_inverse=True)
     return Binding(name, tuple(ward.timeline.days.labels[day + MARGIN] for day in days), index)
 

@@ -7,7 +7,7 @@ tables and defines that it names, and `rule_files` then supplies them.
 from wardplan.compiler.model import WEEKDAYS
 
 LOOPS = {
-    "nurse": ["nurses", "people", "nurses where grade >= 2", "nurses except {first}"],
+    "nurse": ["nurses", "people", "nurses where grade >= 2", "nurses except {first}", "nobody"],
     "day": ["days", "period", "weekdays", "weekends", "days where number <= 3"],
     "week": ["weeks"],
     "weekend": ["weekends"],
@@ -241,6 +241,7 @@ class Phrases:
             lambda: self.over("sum", self.number, scope, depth),
             lambda: self.over("count", self.truth, scope, depth),
             lambda: self.extreme(scope, depth),
+            lambda: f"max(mix days worked by {self.who(scope)} for each mix in subsets(shifts))",
             lambda: self.using("extra", f"{self.who(scope)}.extra"),
             not self.layout.repeats and (lambda: self.changes(scope)),
             *[lambda: self.of_stays(scope)] * 12 * self.layout.stays,

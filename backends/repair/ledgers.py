@@ -1,0 +1,111 @@
+"""Machines for rules about a count so far, such as the days of training before each day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wardplan.backends.repair.goals import Goals, hinge_costs
+from wardplan.backends.repair.graph import Graph
+from wardplan.backends.repair.machines import DEAD, Machine, TooManyStatesError, Workshop
+from wardplan.backends.repair.operations import JOINS, Op, finished
+from wardplan.compiler.arrays import Bools, Ints, distinct, full, ranges
+
+_SHORT = 14
+"""A count over no more days than this is left to the machines for windows."""
+_MOST_VALUES = 30_000_000
+
+
+class Ledgers:
+    """A state is one row's count so far. A node may see that, and the cell of its own last day."""
+
+    def __init__(self, graph: Graph, goals: Goals, workshop: Workshop, most: int) -> None:
+        self._graph, self._goals, self._workshop, self._most = graph, goals, workshop, most
+        self._weights = graph.weights.table()
+        self._known: dict[bytes, Machine | None] = {}
+
+    def machines(self, asked: Bools, keys: Ints) -> Iterator[tuple[int, Ints, Machine]]:
+        """Give each row that has such a sentence, the sentence's nodes, and their machine.
+
+        Nodes with equal `keys` ask the same of their rows.
+        """
+        nodes, family = self._graph.nodes, self._goals.family
+        own = np.flatnonzero(asked & (nodes["row"] >= 0) & ~nodes["sequential"])
+        own = own[nodes["first"][own] == 0]
+        first, group = distinct(nodes["row"][own], family[own])
+        longest = full(len(first), 0)
+        np.maximum.at(longest, group, nodes["touched"][own])
+        for number in np.flatnonzero((np.bincount(group) > _SHORT) & (longest > _SHORT)):
+            roots = own[group == number]
+            row, weights = int(nodes["row"][roots[0]]), self._counted(roots)
+            most = self._cap(row, weights)
+            if (key := b"%d %b" % (most, np.sort(keys[roots]).tobytes())) not in self._known:
+                try:
+                    self._known[key] = self._machine(roots, weights, most)
+                except TooManyStatesError:
+                    self._known[key] = None
+            if (machine := self._known[key]) is not None:
+                yield row, roots, machine
+
+    def _counted(self, roots: Ints) -> int:
+        """Give the weights of the longest box under some nodes."""
+        nodes, below = self._graph.nodes, roots
+        while nodes["op"][node := below[nodes["touched"][below].argmax()]] != Op.BOX:
+            below = self._graph.inputs(full(1, node)).source
+        return int(nodes["weights"][node])
+
+    def _cap(self, row: int, weights: int) -> int:
+        """Give the most that the count can reach in a legal roster."""
+        nodes, days, hinges = self._graph.nodes, self._workshop.days, self._goals.hinges
+        hinges = hinges[hinges["hard"] & (hinges["direction"] > 0)]
+        sums = nodes[hinges["node"]]
+        whole = (sums["op"] == Op.SUM) & (sums["row"] == row) & (sums["touched"] == days)
+        hinges = hinges[whole & (sums["end"] - sums["start"] == 1)]
+        boxes = nodes[self._graph.inputs(hinges["node"]).source]
+        caps = hinges["threshold"][boxes["weights"] == weights]
+        return max(int(caps.min(initial=days * self._weights[weights].max())), 0)
+
+    def _machine(self, roots: Ints, weights: int, most: int) -> Machine:
+        if most >= self._most:
+            raise TooManyStatesError
+        goals, days, layer = self._goals, self._workshop.days, self._workshop.layer
+        day = self._graph.nodes["last"][roots]
+        before = np.arange(most + 1)[:, None] + np.zeros_like(self._weights[weights])
+        values = self._values(roots, day, weights, before).reshape(len(roots), -1)
+        owner, at = ranges(goals.starts[roots], goals.starts[roots + 1] - goals.starts[roots])
+        costs = np.zeros((days, before.size))
+        np.add.at(costs, day, goals.slope[roots, None] * values)
+        np.add.at(costs, day[owner], hinge_costs(goals.hinges[at], values[owner]))
+        after = before + self._weights[weights]
+        targets = np.tile(np.where(after <= most, after, DEAD), (days, 1, 1))
+        targets[-1] = targets[-1].clip(max=0)
+        layers = [layer(t, cost.reshape(t.shape)) for t, cost in zip(targets, costs, strict=True)]
+        layers[0] = layer(layers[0].target[:1], layers[0].cost[:1])
+        return self._workshop.minimised(layers)
+
+    def _values(self, numbers: Ints, day: Ints, weights: int, before: Ints) -> Ints:
+        """Give some nodes' values as seen from a day, by the count before it and by its option."""
+        if len(numbers) * before.size > _MOST_VALUES:
+            raise TooManyStatesError
+        nodes = self._graph.nodes[numbers]
+        values = np.zeros((len(numbers), *before.shape), np.int64)
+        for op in map(Op, np.unique(nodes["op"])):
+            at = np.flatnonzero(nodes["op"] == op)
+            if op is Op.BOX:
+                boxes, today = nodes[at], nodes["last"][at] == day[at]
+                so_far = ~today | (boxes["touched"] > 1)
+                whole = (boxes["touched"] == day[at] + today) & (boxes["weights"] == weights)
+                if (so_far & ~whole).any():
+                    raise TooManyStatesError
+                cell = self._weights[boxes["weights"]] * today[:, None]
+                values[at] = so_far[:, None, None] * before + cell[:, None, :]
+                continue
+            owner, source, factor = self._graph.inputs(numbers[at])
+            inputs = self._values(source, day[at][owner], weights, before) * factor[:, None, None]
+            filled, starts = np.unique(owner, return_index=True)
+            if len(filled):
+                values[at[filled]] = JOINS.get(op, np.add).reduceat(inputs, starts)
+            own = nodes[at, None, None]
+            values[at] = finished(op, values[at] + own["constant"], own["divisor"])
+        return values

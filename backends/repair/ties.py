@@ -1,0 +1,50 @@
+"""Decisions that hard rules tie to some rows, so that neither can change without the other."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.backends.repair.goals import Goals
+from wardplan.backends.repair.graph import Graph
+from wardplan.backends.repair.operations import Op
+from wardplan.compiler.arrays import Ints, distinct
+
+_MOST_PAIRS = 5_000_000
+
+
+class Tie(NamedTuple):
+    """A decision's cells, counted along the rows, the most that they may say, and the rows."""
+
+    cells: Ints
+    most: int
+    rows: Ints
+
+
+def ties(graph: Graph, goals: Goals) -> tuple[Tie, ...]:
+    """Find, for each decision, the rows that share a hard rule's entry with it."""
+    grid, nodes = graph.grid, graph.nodes
+    if not grid.spare:
+        return ()
+    top = np.unique(goals.hinges["node"][goals.hinges["hard"]])
+    top = below = top[nodes["row"][top] < 0]
+    found = []
+    while 0 < len(below) < _MOST_PAIRS:
+        leaf = (nodes["op"][below] == Op.BOX) | (nodes["op"][below] == Op.SEQUENCE)
+        found.append((top[leaf], below[leaf]))
+        owner, below, _ = graph.inputs(below)
+        once = distinct(top[owner], below)[0]
+        top, below = top[owner][once], below[once]
+    if not found:
+        return ()
+    top, leaves = (np.concatenate(column) for column in zip(*found, strict=True))
+    row, people = nodes["row"][leaves], len(grid.people)
+    cell = np.where(row >= people, row * grid.period.days + nodes["first"][leaves], -1)
+    tied = []
+    for decision in grid.decisions:
+        for cells, most in zip(decision.cells, decision.high - decision.low, strict=True):
+            rows = np.unique(row[np.isin(top, top[np.isin(cell, cells)])])
+            if len(rows := rows[(rows >= 0) & (rows < people)]):
+                tied.append(Tie(cells, int(most), rows))
+    return tuple(tied)
