@@ -4,21 +4,31 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from wardplan.compiler.reading.opening import file_and_sheet
 from wardplan.dsl.diagnostics import InputError, error
+
+_SHEET = re.compile(r"\.(?:xls[xmb]?|ods)#[^.]*$", re.IGNORECASE)
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before the work is done, a path that cannot be written or is one of the inputs."""
+    """Refuse, before the work is done, a path that cannot be written or is one of the inputs.
+
+    An input may name a sheet, as `ward.xlsx#March` does. All of its workbook is then an input.
+    """
     with _writing(path):
+        if _SHEET.search(path.name):
+            raise _refusal(path, "a workbook is written whole", "name a file, without a `#`")
         if path.is_dir():
             raise _refusal(path, "it is a folder", "name a file inside it")
         if path.exists():
-            if any(source.exists() and path.samefile(source) for source in inputs):
+            sources = (file_and_sheet(source)[0] for source in inputs)
+            if any(source.exists() and path.samefile(source) for source in sources):
                 raise _refusal(path, "it is one of this command's inputs", "choose another name")
             if not os.access(path, os.W_OK):
                 raise _refusal(path, "it is read-only", "choose another name")

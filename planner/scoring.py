@@ -61,9 +61,9 @@ def breaches(
     With the roster's `cells`, a ban on several days names those on which it is broken.
     """
     return tuple(
-        _breach(grid, each.rule, finding, at, cells)
+        breach(grid, each.rule, finding, at, cells)
         for each in sorted(score.rules, key=lambda each: not each.rule.hard)
-        for finding, at in _in_order(each, most)
+        for finding, at in in_order(each, most)
     )
 
 
@@ -93,7 +93,8 @@ def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
     return tuple(found)
 
 
-def _in_order(score: RuleScore, most: int | None) -> list[tuple[Finding, int]]:
+def in_order(score: RuleScore, most: int | None) -> list[tuple[Finding, int]]:
+    """List a rule's first breaches by row and day, each as a finding and a position in it."""
     keys = []
     for number, finding in enumerate(score.findings):
         found, origin = finding.breaches, finding.constraint.origin
@@ -107,7 +108,8 @@ def _in_order(score: RuleScore, most: int | None) -> list[tuple[Finding, int]]:
     return [(score.findings[number], at) for at, number in chosen.T.tolist()]
 
 
-def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | None) -> Breach:
+def breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | None) -> Breach:
+    """Describe one of a finding's breaches."""
     origin = finding.constraint.origin
     entry, size, first, last = (int(column[at]) for column in finding.breaches)
     if first > last:
@@ -121,7 +123,7 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | No
         text += f": the shifts overlap by {wording.amount(amount, origin.unit)}"
     elif amount is not None:
         text += f": {wording.amount(amount, origin.unit)} {finding.side.value}"
-    if cells is not None and first < last and (days := _banned_days(finding, entry, cells)):
+    if cells is not None and first < last and (days := banned_days(finding, entry, cells)):
         text += f", on {wording.listed([grid.period.name(day) for day in days])}"
     return Breach(
         **dict(where.subject),
@@ -136,7 +138,7 @@ def _breach(grid: Grid, rule: Rule, finding: Finding, at: int, cells: Cells | No
     )
 
 
-def _banned_days(finding: Finding, entry: int, cells: Cells) -> list[int]:
+def banned_days(finding: Finding, entry: int, cells: Cells) -> list[int]:
     """List the days that count against a limit of none at all."""
     claim, days = finding.constraint.claim, set()
     if not isinstance(claim, Bound) or finding.side is Side.SHORT or claim.high[entry] != 0:

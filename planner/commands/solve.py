@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         return Exit.OUT_OF_TIME
     model = loaded.model
     if arguments.output:
-        exporting.check_outputs(arguments.output, loaded.inputs, model)
+        exporting.check_outputs(arguments.output, {*loaded.inputs, *_kept(arguments.start)}, model)
     elif is_huge(model.grid) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
@@ -99,6 +99,13 @@ def run(arguments: argparse.Namespace) -> Exit:
     if solution.roster is not None:
         return Exit.BROKEN if solution.breaches else Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
+
+
+def _kept(start: Path | None) -> list[Path]:
+    """A start may be replaced by its result, but not if it is only one sheet of a workbook."""
+    from wardplan.compiler.reading.opening import file_and_sheet
+
+    return [start] if start and file_and_sheet(start)[1] else []
 
 
 def _explain(

@@ -25,15 +25,15 @@ class Mark(NamedTuple):
 def marks(grid: Grid, score: RuleScore, cells: Cells) -> list[Mark]:
     """Place a rule's first breaches. One of a ban is on just the cells that break it."""
     found = []
-    for finding, at in scoring._in_order(score, MOST_A_RULE):
+    for finding, at in scoring.in_order(score, MOST_A_RULE):
         origin = finding.constraint.origin
         entry, _, first, last = (int(column[at]) for column in finding.breaches)
         if first <= last:
             days = _inside(grid.period, first, last)
         else:
-            days = scoring._banned_days(finding, entry, cells)
+            days = scoring.banned_days(finding, entry, cells)
             days = days or days_shown(grid.period, origin.first[entry], origin.last[entry])
-        breach = scoring._breach(grid, score.rule, finding, at, cells)
+        breach = scoring.breach(grid, score.rule, finding, at, cells)
         found.append(Mark(breach, int(origin.who[entry]), days, finding.constraint, entry))
     return found
 

@@ -39,3 +39,20 @@ def test_csv_with_accents_is_marked_so_that_excel_reads_it(tmp_path):
     write_folder(tmp_path / "new", {"a.csv": "Müller", "b.csv": "Ben", "c.rules": "ü"})
     written = [path.read_bytes() for path in sorted((tmp_path / "new").iterdir())]
     assert written == [b"\xef\xbb\xbfM\xc3\xbcller", b"Ben", b"\xc3\xbc"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "export main.rules x.xlsx#Roster -o x.xlsx",
+        "export main.rules x.xlsx# -o x.xlsx",
+        "solve main.rules --from x.xlsx#Roster -o x.xlsx",
+        "export main.rules best.csv -o x.xlsx#March",
+    ],
+)
+def test_a_workbook_is_not_replaced_through_the_name_of_one_sheet(run, ward, command):
+    assert run("export main.rules best.csv -o x.xlsx").status == 0
+    before = {path: path.read_bytes() for path in ward.iterdir()}
+    ran = run(command)
+    assert (ran.status, "cannot be written" in ran.err) == (2, True)
+    assert {path: path.read_bytes() for path in ward.iterdir()} == before
