@@ -28,7 +28,7 @@ class Case:
 
     group: str
     name: str
-    best_known: int | None
+    best_known: float | None
     prepare: Callable[[Path], tuple[Path, Referee | None]]
 
 
@@ -93,6 +93,19 @@ def inrc2(only: Sequence[str]) -> list[Case]:
     return [case(name) for name in _chosen(only or INRC2_SIX, list(best))]
 
 
+def pas(only: Sequence[str]) -> list[Case]:
+    """Give the bed plans named, or else all of them."""
+    return _single_files("pas", ".txt", _best_known("pas"), only)
+
+
+def dpas(only: Sequence[str]) -> list[Case]:
+    """Give the admission plans named, or the `short` or `long` ones, with every patient seen."""
+    best = _best_known("dpas", "static_full_information")
+    if list(only) in (["short"], ["long"]):
+        only = [name for name in best if only[0] in name]
+    return _single_files("dpas", ".xml", best, only)
+
+
 def general_ward(only: Sequence[str]) -> list[Case]:
     """Give the example ward."""
     rules = hospital.WARD / "main.rules"
@@ -120,6 +133,16 @@ def hospitals(only: Sequence[str]) -> list[Case]:
     return [case(name) for name in only or ["200x13"]]
 
 
+def _single_files(
+    family: str, suffix: str, best: dict[str, float], only: Sequence[str]
+) -> list[Case]:
+    def case(name: str) -> Case:
+        file = _public() / family / "instances" / f"{name}{suffix}"
+        return Case(family, name, best[name], lambda folder: _imported(family, [file], folder))
+
+    return [case(name) for name in _chosen(only or ["all"], list(best))]
+
+
 def _public() -> Path:
     folder = os.environ.get("WARDPLAN_BENCHMARKS")
     if not folder:
@@ -127,9 +150,9 @@ def _public() -> Path:
     return Path(folder).resolve()
 
 
-def _best_known(family: str) -> dict[str, int]:
+def _best_known(family: str, column: str = "best_known") -> dict[str, float]:
     with (_public() / family / "best_known.csv").open(encoding="utf-8-sig", newline="") as file:
-        return {row["instance"]: int(row["best_known"]) for row in csv.DictReader(file)}
+        return {row["instance"]: float(row[column]) for row in csv.DictReader(file)}
 
 
 def _chosen(names: Sequence[str], known: list[str]) -> Sequence[str]:

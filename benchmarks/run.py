@@ -2,12 +2,13 @@
 
     python benchmarks/run.py nrp --only 1 2 3 --backend auto cpsat --time-limit 60
     python benchmarks/run.py inrc2 --only all
+    python benchmarks/run.py dpas --only short --time-limit 120
     python benchmarks/run.py hospital --only 200x13 2000x13
     python benchmarks/run.py report --plot progress.svg
 
-`report` runs nothing, and covers all of the results file. For nrp and inrc2, WARDPLAN_BENCHMARKS
+`report` runs nothing, and covers all of the results file. For public sets, WARDPLAN_BENCHMARKS
 names a folder with SET/instances and SET/best_known.csv, and ../referee/SET.py from there scores
-every roster. Importing an instance is not timed. `--plot` needs the `benchmarks` extra.
+every roster. Importing an instance is not timed. `--plot` needs the `plots` extra.
 """
 
 from __future__ import annotations
@@ -29,7 +30,13 @@ import tables
 from processes import BenchmarkError
 from records import Run, Settings
 
-_SETS = {"inrc2": cases.inrc2, "general_ward": cases.general_ward, "hospital": cases.hospitals}
+_SETS = {
+    "inrc2": cases.inrc2,
+    "pas": cases.pas,
+    "dpas": cases.dpas,
+    "general_ward": cases.general_ward,
+    "hospital": cases.hospitals,
+}
 
 
 def main() -> None:
