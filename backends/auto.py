@@ -41,7 +41,7 @@ def solve(model: Model, search: Search) -> Outcome:
         patience = _DOUBT_SHARE * total if size <= _LARGE else total
         repair.improve(model, budget, best, closing, patience)
         if not best.legal:
-            _prove(model, budget, best, budget.left() * (1 if size <= _MIDDLING else 0.5))
+            _prove(model, budget, best, budget.left() * (1 if size <= _MIDDLING else 0.35))
             if budget.left() and not best.settled:
                 repair.improve(model, budget, best)
     _prove(model, budget, best, budget.left())

@@ -30,6 +30,11 @@ class Module:
     uses: list[Module] = field(default_factory=list)
     checks: list[syntax.Check] = field(default_factory=list)
 
+    @property
+    def in_library(self) -> bool:
+        """Whether it comes with Wardplan, so that its user cannot edit it."""
+        return LIBRARY in self.path.parents
+
     def reach(self) -> Iterator[Module]:
         """Give this file, and each that it uses."""
         seen, waiting = set(), [self]
@@ -98,11 +103,13 @@ class Program:
         self.root = self._load(path, path.parent, None, ())
         self._settle()
         self._mistakes.stop_if_any()
-        for name, text in parameters.items():
+        for name, given in parameters.items():
             with self._mistakes.gathering():
-                span = Span(f"--set {name}", text=text)
-                value = parse_value(text, span.file)
-                self.set(syntax.Name(span, name), value, self.root)
+                text, span = given, Span(f"--set {name}", text=given)
+                usual = _parameter(self.root, syntax.Name(span, name)).body
+                if isinstance(usual, syntax.Name) and usual.quoted and text[:1] not in ('"', "{"):
+                    text = '"{}"'.format(text.replace('"', '""'))
+                self.set(syntax.Name(span, name), parse_value(text, span.file), self.root)
         self._mistakes.stop_if_any()
 
     def declared(self, kind: type[_Declaration]) -> list[tuple[_Declaration, Module]]:

@@ -33,6 +33,8 @@ from wardplan.compiler.nodes import spelled_out
 
 NO_ROW, MANY_ROWS = -1, -2
 _NEVER = 2**30
+_USUAL_FILL = 1 / 6
+"""A guess at the share of its days that a count counts. A product's step grows with its factors."""
 
 _WHOLE = "op constant divisor start end row first last touched form rows days weights family entry"
 _NODE = np.dtype(
@@ -274,6 +276,10 @@ class Graph:
         new["sequential"] = over(np.logical_or, "sequential")
         steps = np.maximum(self._nodes["step"][parts.source], 1) * np.abs(parts.factor)
         step = (np.multiply if op is Op.PRODUCT else np.maximum).reduceat(steps, starts)
+        if op is Op.PRODUCT:
+            sources = self._nodes[parts.source]
+            counted = np.add.reduceat(sources["touched"] * (sources["op"] == Op.SUM), starts)
+            step *= np.maximum(_USUAL_FILL * counted, 1)
         new["step"] = 1 if op is Op.POSITIVE else np.maximum(step / divisor, 1)
         new["form"] = hashed(self._nodes["form"][parts.source])
         return self._stored(new, hashed(parts.source), parts)

@@ -32,6 +32,8 @@ _SMALL_CELLS, _SMALL_SHARE = 1000, 0.2
 """A small roster has more sweeps than it can use, and CP-SAT often finds the last few points."""
 _FIRST_SHARE, _FIRST_SWEEPS = 0.06, 40
 """A short anneal comes first, for a good roster early, if it can have so many sweeps."""
+_LENGTHENING = 4
+"""An anneal that leaves the roster illegal is followed by one so many times as long."""
 _FRUITLESS_ANNEALS = 8
 _SHOWING_SECONDS = 0.05
 _INSTANT = 1e-3
@@ -116,8 +118,8 @@ class Repair:
             found = annealer.anneal(left if left < 1.5 * seconds else seconds)
             fruitless = 0 if sum(map(best.offer, found)) else fruitless + 1
             if not best.legal and self._left(kept) and not isinstance(annealer, StayAnnealer):
-                self._mender.run(seconds, until_legal=True)
-            seconds = self._left(kept) if best.legal else 2 * seconds
+                self._mender.run(seconds / 2, until_legal=True)
+            seconds = self._left(kept) if best.legal else _LENGTHENING * seconds
 
     def _show(self, cost: Fraction) -> None:
         if cost < self._shown and time.monotonic() > self._shown_at + _SHOWING_SECONDS:

@@ -23,7 +23,9 @@ _SWEEPS_PER_STAY = 100
 
 _HEATS, _RHOS = (0.25, 0.03), (0.2, 4.0)
 """The first and the last heat, and steepness of prices, in usual weights."""
-_ETA_PER_RHO, _SWEEPS_PER_PRICE = 0.2, 3
+_TIGHTEST = 0.5
+"""Prices end at least so steep, in largest weights: a hard rule must outbid any soft one."""
+_ETA_PER_RHO, _SWEEPS_PER_PRICE = 0.2, 1
 _COOLING = 0.97
 """After this share of an anneal, the plan is made legal and then polished at the true costs."""
 
@@ -69,13 +71,13 @@ class Lodger:
     def cool(self, progress: Callable[[], float], show: Callable[[Fraction], None]) -> None:
         """Anneal until `progress` reaches 1. The heat falls, and prices tighten late."""
         scale = self._plan.weights.usual
-        forcing = _RHOS[1] * scale
+        forcing = tightest = max(_RHOS[1] * scale, _TIGHTEST * self._plan.weights.largest)
         self.dials["best"], self.dials["best_breaches"] = np.inf, 1
         self._roster.levels["price"] = 0
         while (done := progress()) < 1 or self.dials["best"] == np.inf:
             share = min(done / _COOLING, 1)
             heat = scale * _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** share
-            rho = scale * _RHOS[0] * (_RHOS[1] / _RHOS[0]) ** (share * share)
+            rho = scale * _RHOS[0] * (tightest / scale / _RHOS[0]) ** (share * share)
             if share < 1:
                 self.sweep(_SWEEPS_PER_PRICE, heat, rho, _ETA_PER_RHO * rho)
             elif self.dials["breaches"]:

@@ -205,6 +205,7 @@ class Wiring:
         first, kind = distinct(main["weights"], main["factor"])
         gains = self._weights[main["weights"][first]] * np.abs(main["factor"][first, None])
         sums["unit"] = np.array([_unit(each) for each in gains])[kind]
+        sums["rounded"] = (gains[kind] % sums["unit"][:, None]).any(axis=1)
         sums["breadth"] = (np.count_nonzero(gains, axis=1) / max(gains.shape[1] - 1, 1))[kind] ** 2
         most = self._weights.max(axis=1)[boxes["weights"]] * boxes["factor"]
         steps = np.rint(most / sums["unit"][owner])

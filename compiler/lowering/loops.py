@@ -148,7 +148,7 @@ def _sifted(condition: syntax.Expression, frame: Frame) -> Expansion:
         truth = sifted.frame.truth(part)
         by_roster |= not truth.fixed
         sifted = sifted.where(truth)
-    if frame.size and not sifted.frame.size and not by_roster:
+    if frame.size and not sifted.frame.size and not by_roster and not frame.module.in_library:
         text = condition.text if isinstance(condition, syntax.Name) else condition.span.text
         headline = f"nothing matches the filter `{text}`"
         frame.context.warn(headline, condition.span, "check it against the table, or remove it")

@@ -15,6 +15,7 @@ from wardplan.backends.repair.operations import Op
 
 _POSITIVE, _EXCESS, _QUOTIENT = int(Op.POSITIVE), int(Op.EXCESS), int(Op.QUOTIENT)
 _LARGEST, _PRODUCT = int(Op.LARGEST), int(Op.PRODUCT)
+_HASTENING, _CALMING, _MOST_HASTE = 1.25, 0.5, 50.0
 
 
 @inline
@@ -172,12 +173,17 @@ def move_prices(network: Network, roster: Roster) -> tuple[float, int]:
     cost, breaches, dials.rho = 0.0, 0, dials.next_rho
     for number in range(len(network.nodes)):
         node, level = network.nodes[number], roster.levels[number]
+        broken = 0
+        for hinge in network.hinges[node.hinge : node.hinge_end]:
+            broken += hinge.hard and hinge.direction * (level.value - hinge.threshold) > 0
         if node.shared:
-            rate = dials.eta / (node.step * node.step)
+            # No weight says what a hard rule's price should be, so it speeds up until it is enough.
+            haste = (1 + level.haste) * (_HASTENING if broken and dials.eta else _CALMING) - 1
+            level.haste = min(max(haste, 0.0), _MOST_HASTE)
+            rate = (1 + level.haste) * dials.eta / (node.step * node.step)
             level.price = priced_slope(network, node, level.value, level.price, rate)
         reprice(network, node, level, dials.rho)
         cost += penalty(network, node, level.value, 0.0, 0.0)
-        for hinge in network.hinges[node.hinge : node.hinge_end]:
-            breaches += hinge.hard and hinge.direction * (level.value - hinge.threshold) > 0
+        breaches += broken
     dials.sweeps, dials.work = dials.sweeps + 1, dials.work + 10 * len(network.nodes)
     return cost, breaches

@@ -43,8 +43,11 @@ NODE = record(
 USER = record(i8="factor", i4="node")
 HINGE = record(f8="threshold direction weight", i4="power", b1="hard")
 
-LEVEL = record(i8="input value", f8="cost rise price", b1="queued")
-"""A node as it stands: its priced `cost`, and the `rise` in that if its value were one more."""
+LEVEL = record(i8="input value", f8="cost rise price haste", b1="queued")
+"""A node as it stands: its priced `cost`, and the `rise` in that if its value were one more.
+
+Its price moves `1 + haste` times as fast as usual.
+"""
 
 
 class Network(NamedTuple):
@@ -60,8 +63,11 @@ BOX = record(i8="factor", i4="node days weights")
 GAIN = record(i8="weight", i4="option")
 ROW = record(i4="crew crew_end tally tally_end states")
 
-TALLY = record(i8="unit", i4="node box box_end counter first last low high", f4="breadth")
-"""A sum or a counter over several of one row's days. A day adds `low` to `high` `unit`s to it."""
+TALLY = record(
+    i8="unit", i4="node box box_end counter first last low high", f4="breadth", b1="rounded"
+)
+"""A sum or a counter over several of one row's days. A day adds `low` to `high` `unit`s to it,
+which are `rounded` if what it adds is not always whole in them."""
 
 
 class Reach(NamedTuple):

@@ -18,7 +18,7 @@ from wardplan.backends.repair.kernels.tables import (
     Roster,
 )
 
-_COLD = 0.02
+_COLD, _FADING = 0.02, 0.95
 _WIDEST = 3
 """The corridor reaches at most so many of a tally's largest steps either way."""
 
@@ -175,6 +175,8 @@ def learn(problem: Problem, roster: Roster, row: int, first: int, end: int) -> N
             continue
         if habit.followed:
             habit.heat *= 0.998
+            # The toll then falls only on what rounding hides, and must not outlive its cause.
+            habit.toll *= _FADING if tally.rounded else 1.0
         else:
             moved = roster.levels[tally.node].value - habit.before
             error = -probe(problem.network, roster, tally.node, habit.before) - habit.toll * moved
