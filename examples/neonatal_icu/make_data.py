@@ -35,6 +35,11 @@ WORKING_WEEKS = {
 """The same for a week whose weekend is worked, by its Saturday and Sunday."""
 MONDAY_AFTER = {"DE": "D", "NN": "N"}
 
+PATIENTS = (2, 9, 3, 5, 1)
+"""At each level of care, as in the thesis's worked example."""
+WILLING = (0.3, 0.3, 0.6, 0.6, 0.6, 0.2, 0.2)
+"""The odds that somebody would work a day off, asked on Monday about each day of the week."""
+
 Row = Sequence[object]
 
 
@@ -144,6 +149,37 @@ def bans(nurses: Sequence[Nurse], chance: random.Random) -> Iterator[Row]:
         yield nurse.name, shift, day(first), day(first + 27)
 
 
+def morning(nurses: Sequence[Nurse], chance: random.Random) -> dict[str, list[Row]]:
+    """Give what is known on Monday 11 September about that week."""
+    week, shifts = [day(7 + at) for at in range(7)], ("Day", "Evening", "Night")
+    names = [nurse.name for nurse in nurses]
+    return {
+        "morning/patients.csv": [
+            ("day", "level", "count"),
+            *((each, *level) for each in week for level in enumerate(PATIENTS, 1)),
+        ],
+        "morning/willing.csv": [
+            ("nurse", "day"),
+            *(
+                (name, each)
+                for each, odds in zip(week, WILLING, strict=True)
+                for name in names
+                if chance.random() < odds
+            ),
+        ],
+        "morning/extra_requests.csv": [
+            ("nurse", "day", "shift"),
+            *(
+                (name, each, shift)
+                for each in week
+                for shift in shifts
+                for name in chance.sample(names, 2 if each.weekday() < 5 else 1)
+            ),
+        ],
+        "morning/off_requests.csv": [("nurse", "day"), (chance.choice(names), week[3])],
+    }
+
+
 def tables() -> dict[str, list[Row]]:
     """Give each file's rows, with its headings first."""
     chance, past = random.Random(SEED), 7 * PAST_WEEKS
@@ -169,12 +205,13 @@ def tables() -> dict[str, list[Row]]:
             ("nurse", *map(day, range(-past, 0))),
             *((name, *map(CELLS.get, plan[:past])) for name, plan in plans.items()),
         ],
+        **morning(nurses, chance),
     }
 
 
 def write(folder: Path) -> None:
     """Write the tables."""
-    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "morning").mkdir(parents=True, exist_ok=True)
     for name, rows in tables().items():
         with (folder / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)

@@ -67,12 +67,14 @@ class Freedom:
 
 
 def freedom(model: Model, published: Cells, today: int, days: int | None) -> Freedom:
-    """Free so many days from today, or all of them."""
+    """Free the shifts that start on so many days from today, or on all of them."""
     grid = model.grid
     window = _only(published, len(grid.options))
     window[:, max(today, 0) : None if days is None else max(today + days, 0)] = True
     if 0 <= today < grid.period.days:
-        window[:, today] &= _not_under_way(grid, published[:, today])
+        window[:, today] &= _alike(grid, published[:, today], begun=True)
+    if days is not None and 0 <= today + days < grid.period.days:
+        window[:, today + days] = _alike(grid, published[:, today + days], begun=False)
     allowed = window & domains(Model(grid, (hard_rule(_bans(model)),)))
     # Where nothing is left, the cell comes as near to a day off as the window lets it.
     row, day = np.nonzero(~allowed.any(axis=2))
@@ -113,15 +115,21 @@ def _only(cells: Cells, options: int) -> Bools:
     return held
 
 
-def _not_under_way(grid: Grid, cells: Cells) -> Bools:
-    """A night that is dated by its end began yesterday, so today nobody can take or drop it."""
-    begun = np.array(
-        [
-            (option.halves or (at,))[0] if option.works and (option.start or 0) < 0 else OFF
-            for at, option in enumerate(grid.options)
-        ]
-    )
-    alike: Bools = begun[cells, None] == begun
+def _alike(grid: Grid, cells: Cells, *, begun: bool) -> Bools:
+    """Mark the options with the same shifts as each cell's, of those `begun` the day before or not.
+
+    A night that is dated by its end began yesterday, so it is past today, and in yesterday's window.
+    """
+    early = [option.works and (option.start or 0) < 0 for option in grid.options]
+    shifts = [
+        [each for each in option.halves or (at,) if option.works and early[each] == begun]
+        for at, option in enumerate(grid.options)
+    ]
+    kind = np.array([shifts.index(each) for each in shifts])
+    alike: Bools = kind[cells, None] == kind
+    if not begun:
+        # One kind of day off for another would be a change to the day itself.
+        alike &= _only(cells[:, None], len(early))[:, 0] | early | np.array(early)[cells, None]
     return alike
 
 
