@@ -11,6 +11,7 @@ from wardplan.backends import interface
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.model import Model
 from wardplan.compiler.pipeline import compile_file
+from wardplan.compiler.reading.decisions import decided
 from wardplan.dsl.diagnostics import error
 from wardplan.files import rule_file
 from wardplan.options import SolveOptions
@@ -96,6 +97,7 @@ def solve(
         levels=levels,
         rules=scoring.rule_results(score) if score else (),
         breaches=broken,
+        decisions={} if cells is None else decided(model.grid, cells),
         measures=() if cells is None else scoring.measurements(model, cells),
         notes=outcome.notes,
         warnings=model.warnings,
@@ -122,6 +124,7 @@ def check(
         levels=scoring.levels(model, score),
         rules=scoring.rule_results(score),
         breaches=scoring.breaches(model.grid, score, breaches_per_rule, cells),
+        decisions=decided(model.grid, cells),
         measures=scoring.measurements(model, cells),
         warnings=model.warnings,
     )

@@ -32,7 +32,7 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
                 raise _refusal(path, "it is one of this command's inputs", "choose another name")
             if not os.access(path, os.W_OK):
                 raise _refusal(path, "it is read-only", "choose another name")
-        if not _is_stream(path):
+        if not is_stream(path):
             target = _target(path)
             if not target.parent.is_dir():
                 remedy = "make the folder first, or choose another"
@@ -75,7 +75,7 @@ def write_files(texts: Mapping[Path, str | bytes]) -> None:
     """Write each file in full beside its path, and only then move them all into place."""
     for path in texts:
         check_output(path)
-    drafts = {path: _beside(_target(path)) for path in texts if not _is_stream(path)}
+    drafts = {path: _beside(_target(path)) for path in texts if not is_stream(path)}
     try:
         for path, text in texts.items():
             with _writing(path):
@@ -121,7 +121,7 @@ def _encoded(path: Path, text: str | bytes) -> bytes:
     return text.encode("utf-8-sig" if marked else "utf-8", "backslashreplace")
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Tell a device or a pipe, which must be written to and never replaced."""
     return path.exists() and not path.is_file()
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, InstanceOf, PlainSerializer
 
 from wardplan.backends.interface import Status
 from wardplan.dsl.diagnostics import Diagnostic, Span
-from wardplan.roster import Roster
+from wardplan.roster import Decisions, Roster
 
 
 def _json_number(value: Fraction) -> int | float:
@@ -17,7 +17,8 @@ def _json_number(value: Fraction) -> int | float:
 
 
 def _json_roster(roster: Roster) -> dict[str, object]:
-    return {"days": roster.days, "rows": dict(roster)}
+    decisions = {"decisions": roster.decisions} if roster.grid.decisions else {}
+    return {"days": roster.days, "rows": dict(roster), **decisions}
 
 
 Number = Annotated[InstanceOf[Fraction], PlainSerializer(_json_number, when_used="json")]
@@ -93,6 +94,7 @@ class Report(_Result):
     levels: tuple[Level, ...]
     rules: tuple[RuleResult, ...]
     breaches: tuple[Breach, ...]
+    decisions: Decisions
     measures: tuple[Measurement, ...]
     warnings: tuple[Diagnostic, ...]
 
@@ -114,6 +116,7 @@ class Solution(_Result):
     levels: tuple[Level, ...] = ()
     rules: tuple[RuleResult, ...] = ()
     breaches: tuple[Breach, ...] = ()
+    decisions: Decisions = {}
     measures: tuple[Measurement, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
@@ -163,6 +166,15 @@ class CellChange(_Result):
     after: str
 
 
+class DecisionChange(_Result):
+    """A decision that two rosters make differently for one row of its table."""
+
+    name: str
+    label: str
+    before: bool | int
+    after: bool | int
+
+
 class OptionAgreement(_Result):
     """How many cells hold an option in each of two rosters, and in both."""
 
@@ -197,6 +209,7 @@ class Changes(_Result):
     """
 
     cells: tuple[CellChange, ...]
+    decisions: tuple[DecisionChange, ...] = ()
     agreement: Number
     options: tuple[OptionAgreement, ...]
     rules: tuple[RuleChange, ...]

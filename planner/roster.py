@@ -9,27 +9,55 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
-from wardplan.compiler.model import Cells, Grid
-from wardplan.compiler.reading.rosters import read_roster, roster_cells, roster_csv
+from wardplan.compiler.model import Cells, Grid, Model
+from wardplan.compiler.reading.decisions import (
+    HEADER,
+    decided,
+    decisions_path,
+    has_decisions,
+    written,
+)
+from wardplan.compiler.reading.rosters import decisions_csv, read_roster, roster_cells, roster_csv
 from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.dsl.diagnostics import error
-from wardplan.files import check_output, write_files
+from wardplan.files import check_output, is_stream, write_files
 
 PathLike: TypeAlias = str | os.PathLike[str]
 RosterLike: TypeAlias = PathLike | Mapping[str, Sequence[str]]
 """A roster file, a `Roster`, or each row's id with its options, "" being a day off."""
+
+Decisions: TypeAlias = dict[str, dict[str, bool | int]]
+"""Each decision's name, with its value for each row of its table."""
 
 _EXPORTED = {".htm", ".html", ".ics", ".xlsx"}
 _NEVER_WRITTEN = {".json", ".ods", ".pdf", ".rules", ".xls", ".xlsb", ".xlsm"}
 
 
 class Roster(Mapping[str, tuple[str, ...]]):
-    """Each row's id, with the name of its option on each day. A day off is ""."""
+    """Each row's id, with the name of its option on each day. A day off is "".
+
+    `cells` is the model's own form, in which the rows after `grid.people` hold the decisions.
+    """
 
     def __init__(self, grid: Grid, cells: Cells) -> None:
         self.grid = grid
         self.cells = cells
-        self._rows = {name: row for row, name in enumerate(grid.rows)}
+        self._rows = {name: row for row, name in enumerate(grid.people)}
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        rows: Mapping[str, Sequence[str]],
+        decisions: Mapping[str, Mapping[str, bool | int]] | None = None,
+    ) -> Roster:
+        """Make a roster of a model from each id's options, and from decisions if it has any."""
+        return cls(model.grid, _matched(rows, decisions, model.grid))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Roster) and self.decisions != other.decisions:
+            return False
+        return super().__eq__(other)
 
     def __getitem__(self, row: str) -> tuple[str, ...]:
         options = self.grid.options
@@ -49,28 +77,50 @@ class Roster(Mapping[str, tuple[str, ...]]):
         """The days as a roster file heads them: ISO dates, or numbers from 1."""
         return tuple(map(self.grid.period.heading, range(self.grid.period.days)))
 
+    @property
+    def decisions(self) -> Decisions:
+        """What each `decide` line came to: a `bool` or an `int` for each row of its table."""
+        return decided(self.grid, self.cells)
+
     def to_csv(self) -> str:
-        """Give the text of the roster file."""
+        """Give the text of the roster file, which does not have the decisions."""
         return roster_csv(self.grid, self.cells)
 
     def save(self, path: PathLike) -> None:
-        """Write the roster as CSV or TSV. An existing file is replaced whole or not at all."""
-        check_roster_output(Path(path))
-        write_files({Path(path): roster_text(self, Path(path))})
+        """Write the roster as CSV or TSV, and any decisions beside it. All is written, or none."""
+        check_roster_output(Path(path), (), self.grid)
+        write_files(roster_files(self, Path(path)))
+
+
+def roster_files(roster: Roster, path: Path) -> dict[Path, str]:
+    """Give the text of a roster and of any decisions. In a pipe, those follow the roster."""
+    texts = {path: roster.to_csv()}
+    if has_decisions(roster.grid):
+        decisions = decisions_csv(roster.grid, roster.cells)
+        if is_stream(path):
+            texts[path] += f"\n{decisions}"
+        else:
+            texts[decisions_path(path)] = decisions
+    if path.suffix.lower() == ".tsv":
+        return {file: _with_tabs(text) for file, text in texts.items()}
+    return texts
 
 
 def roster_text(roster: Roster, path: Path) -> str:
     """Give a roster with tabs between its cells for a `.tsv` file, and otherwise with commas."""
-    if path.suffix.lower() != ".tsv":
-        return roster.to_csv()
+    return roster_files(roster, path)[path]
+
+
+def _with_tabs(commas: str) -> str:
     text = io.StringIO()
-    rows = csv.reader(io.StringIO(roster.to_csv(), newline=""))
+    rows = csv.reader(io.StringIO(commas, newline=""))
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
-def check_roster_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a path that a roster cannot be saved to as text."""
+def check_roster_output(path: Path, inputs: Iterable[Path] = (), grid: Grid | None = None) -> None:
+    """Refuse a path that a roster, or this grid's and its decisions, cannot be saved to."""
+    inputs = list(inputs)
     check_output(path, inputs)
     if path.suffix.lower() in _EXPORTED:
         raise error(
@@ -82,12 +132,27 @@ def check_roster_output(path: Path, inputs: Iterable[Path] = ()) -> None:
             f"a roster cannot be written as `{path.suffix}`",
             help="end its name with .csv, .tsv, .xlsx, .html or .ics",
         )
+    if grid is not None and has_decisions(grid) and not is_stream(path):
+        if Path(path.stem).suffix.lower() == ".decisions":
+            raise error(
+                f"`{path.name}` is a name for the decisions of another roster",
+                help="name the roster; its decisions are saved beside it",
+            )
+        check_output(decisions_path(path), inputs)
 
 
 def cells_of(roster: RosterLike, grid: Grid) -> Cells:
     """Match a roster to a grid by its names, so that one made for another model is read rightly."""
     if isinstance(roster, str | os.PathLike):
         return read_roster(Path(roster), grid)
+    return _matched(roster, None, grid)
+
+
+def _matched(
+    roster: Mapping[str, Sequence[str]],
+    decisions: Mapping[str, Mapping[str, bool | int]] | None,
+    grid: Grid,
+) -> Cells:
     if not isinstance(roster, Mapping) or not all(isinstance(r, Iterable) for r in roster.values()):
         raise error(
             "there is no roster" if roster is None else "this is not a roster",
@@ -103,4 +168,28 @@ def cells_of(roster: RosterLike, grid: Grid) -> Cells:
                 help='give one for each day, with "" for a day off',
             )
     header = (grid.noun, *map(str, days))
-    return roster_cells(Sheet("roster", header, 0, rows, list(range(1, len(rows) + 1))), grid)
+    if decisions is None and isinstance(roster, Roster) and has_decisions(grid):
+        decisions = roster.decisions
+    if decisions is None and has_decisions(grid):
+        raise error(
+            "the rules have decisions, but this roster has only its rows",
+            help="give `wardplan.Roster.of(model, rows, decisions)`",
+        )
+    beside = None if decisions is None else decisions_sheet(decisions)
+    lines = list(range(1, len(rows) + 1))
+    return roster_cells(Sheet("roster", header, 0, rows, lines, decisions=beside), grid)
+
+
+def decisions_sheet(decisions: Mapping[str, Mapping[str, bool | int]]) -> Sheet:
+    """Give decisions as if they had been read from their file."""
+    if not isinstance(decisions, Mapping) or not all(
+        isinstance(values, Mapping) for values in decisions.values()
+    ):
+        remedy = 'give them as a roster does, as in `{"on_call": {"Ana": True}}`'
+        raise error("these are not decisions", help=remedy)
+    rows = [
+        [plain(str(text)).strip() for text in (name, label, written(value))]
+        for name, values in decisions.items()
+        for label, value in values.items()
+    ]
+    return Sheet("decisions", HEADER, 0, rows, list(range(1, len(rows) + 1)))

@@ -42,7 +42,7 @@ class Layout:
         """Give the layout of a grid's rosters."""
         return cls(
             grid.noun.casefold(),
-            Ids({name: at for at, name in enumerate(grid.rows)}),
+            Ids({name: at for at, name in enumerate(grid.people)}),
             frozenset(plain(each.name) for each in grid.options if each.name),
             frozenset(part for each in grid.options for part in (each.name, *each.parts)),
         )

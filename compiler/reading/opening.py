@@ -21,6 +21,8 @@ from wardplan.dsl.diagnostics import Span, error, suggest
 if TYPE_CHECKING:
     from wardplan.compiler.reading.workbooks import Workbook
 
+ROSTER_SHEET = "Roster"
+
 _NEIGHBOURS_COMPARED = 2_000
 _SHEETS_LISTED = 20
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
@@ -71,6 +73,14 @@ def file_and_sheet(path: Path) -> tuple[Path, str | None]:
                 if name[at] == "#" and (file := path.with_name(name[:at])).is_file():
                     return file, name[at + 1 :] or None
     return path, None
+
+
+def sheet_among(path: Path, names: Sequence[str]) -> str | None:
+    """Give the first of some sheets that a workbook has."""
+    from wardplan.compiler.reading.workbooks import Workbook
+
+    held = Workbook(_read_bytes(path, ()), str(path)).names
+    return next(filter(None, (_called(name, held) for name in names)), None)
 
 
 def _named(book: Workbook, name: str, file: str, spans: Sequence[Span]) -> str:

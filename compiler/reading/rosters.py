@@ -15,18 +15,23 @@ import numpy as np
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.model import OFF, UNKNOWN, Cells, Grid
+from wardplan.compiler.reading.decisions import (
+    decision_rows,
+    find_decisions,
+    has_decisions,
+    with_decisions,
+    without_decisions,
+)
 from wardplan.compiler.reading.headings import Heading, contradicts_weekday, read_headings
 from wardplan.compiler.reading.ids import Ids
 from wardplan.compiler.reading.layouts import OFF_WORDS, Layout
 from wardplan.compiler.reading.notices import noting_notices
-from wardplan.compiler.reading.opening import Choice, open_page
-from wardplan.compiler.reading.pages import Page
+from wardplan.compiler.reading.opening import ROSTER_SHEET, Choice, open_page
+from wardplan.compiler.reading.pages import Page, Record
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.reading.solutions import refuse_no_roster, without_closing_lines
 from wardplan.compiler.reading.texts import Problem, fault, guarded, plain
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, suggest
-
-ROSTER_SHEET = "Roster"
 
 _NAMES_LISTED = 8
 _DAYS_IN_A_YEAR = 365
@@ -44,9 +49,9 @@ class Pin:
 
 
 def read_roster(path: Path, grid: Grid) -> Cells:
-    """Read a roster that has every row and day of the grid, in any order."""
+    """Read a roster that has every row and day of the grid, in any order, and its decisions."""
     choice = Choice(usual=(ROSTER_SHEET,), fits=partial(_has_the_days, grid))
-    return roster_cells(read_grid(path, grid=grid, choice=choice), grid)
+    return roster_cells(read_grid(path, grid=grid, choice=choice, decided=True), grid)
 
 
 def read_grid(
@@ -56,11 +61,12 @@ def read_grid(
     grid: Grid | None = None,
     choice: Choice | None = None,
     encoding: str | None = None,
+    decided: bool = False,
 ) -> Sheet:
     """Read a file's people and days, without its titles and totals.
 
     A `grid` gives the ward's encoding, and its names: to tell a person from a total, and to mend
-    the ids that have become numbers.
+    the ids that have become numbers. If `decided`, the sheet comes with the grid's decisions.
     """
     refuse_no_roster(path)
     layout = Layout.of(grid) if grid else Layout()
@@ -68,7 +74,13 @@ def read_grid(
     page = open_page(
         path, cited, choice or Choice(usual=(ROSTER_SHEET,)), encoding, layout.find_header
     )
-    return own_rows(layout.sheet(page), grid.rows) if grid else layout.sheet(page)
+    below: list[Record] = []
+    sheet = layout.sheet(without_decisions(page, below))
+    if grid is None:
+        return sheet
+    if decided and has_decisions(grid):
+        sheet = replace(sheet, decisions=find_decisions(path, page, below, grid))
+    return own_rows(sheet, grid.people)
 
 
 def own_rows(sheet: Sheet, people: Iterable[str], left_out: Collection[str] = ()) -> Sheet:
@@ -85,7 +97,7 @@ def own_rows(sheet: Sheet, people: Iterable[str], left_out: Collection[str] = ()
 
 
 def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
-    """Give the roster that a sheet holds."""
+    """Give the roster that a sheet holds, with its decisions if it has any."""
     reader = _Reader(sheet, grid)
     days, rows = reader.days_of_period(), reader.rows()
     reader.require(days.values(), rows.values())
@@ -93,7 +105,9 @@ def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
     reader.stop_if_mistaken()
     cells = np.zeros(grid.shape[:2], np.int64)
     cells[np.ix_(list(rows.values()), list(days.values()))] = options
-    return cells
+    if isinstance(sheet.decisions, Diagnostic):
+        raise InputError(sheet.decisions)
+    return cells if sheet.decisions is None else with_decisions(cells, sheet.decisions, grid)
 
 
 def history_cells(sheet: Sheet, grid: Grid) -> tuple[Ints, list[Diagnostic]]:
@@ -154,8 +168,17 @@ def roster_csv(grid: Grid, cells: Cells) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([guarded(grid.noun), *map(grid.period.heading, range(grid.period.days))])
-    for row, taken in zip(grid.rows, cells.tolist(), strict=True):
+    for row, taken in zip(grid.people, cells[: len(grid.people)].tolist(), strict=True):
         writer.writerow([guarded(row), *(names[option] for option in taken)])
+    return text.getvalue()
+
+
+def decisions_csv(grid: Grid, cells: Cells) -> str:
+    """Write a roster's decisions as the text that `read_roster` reads beside it."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        (guarded(name), guarded(label), value) for name, label, value in decision_rows(grid, cells)
+    )
     return text.getvalue()
 
 
@@ -242,7 +265,7 @@ class _Reader:
     def rows(self, *, strangers_ignored: bool = False) -> dict[int, int]:
         """Map each of the sheet's rows to the grid's."""
         noun = self._grid.noun
-        known = {name: row for row, name in enumerate(self._grid.rows)}
+        known = {name: row for row, name in enumerate(self._grid.people)}
         ids = Ids(known)
         found = [ids.find(cells[0]) for cells in self.sheet.rows]
         absent = sorted(self._grid.rows[row] for row in set(known.values()).difference(found))
@@ -272,7 +295,7 @@ class _Reader:
                 self.sheet.header_span(),
                 "give it one column for every day of the period",
             )
-        if missing := sorted(set(range(len(grid.rows))).difference(rows)):
+        if missing := sorted(set(range(len(grid.people))).difference(rows)):
             self.mistake(
                 f"the roster has no row for {_listed(missing, grid.rows.__getitem__)}",
                 Span(self.sheet.file),

@@ -26,7 +26,7 @@ from wardplan.compiler.reading.pages import (
 from wardplan.compiler.reading.texts import guarded, plain
 from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, error
 
-__all__ = ["Sheet", "guarded", "most_rows", "noting_paths", "plain", "read_sheet"]
+__all__ = ["Sheet", "guarded", "most_rows", "noting_paths", "page_sheet", "plain", "read_sheet"]
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|totaal|totale|gesamt", re.IGNORECASE)
 
@@ -37,7 +37,7 @@ class Sheet:
 
     Only commas between the cells rule out a spreadsheet that writes a `decimal_comma`. Where some
     of the file's columns are left out, `places` has the position of each that is kept. A roster may
-    name each column's day of the week in `weekdays`.
+    name each column's day of the week in `weekdays`, and have `decisions` or a reason for none.
     """
 
     file: str
@@ -49,6 +49,7 @@ class Sheet:
     in_workbook: bool = False
     places: tuple[int, ...] = ()
     weekdays: tuple[str, ...] = ()
+    decisions: Sheet | Diagnostic | None = None
 
     def column(self, name: str) -> int | None:
         """Find a column, ignoring case and taking spaces for underscores."""
@@ -95,12 +96,16 @@ def read_sheet(
     `cited` is the place that names the file, for messages about the whole of it.
     """
     find_header = partial(_find_header, columns)
-    page = open_page(path, cited, choice or Choice(), encoding, find_header)
+    return page_sheet(open_page(path, cited, choice or Choice(), encoding, find_header), columns)
+
+
+def page_sheet(page: Page, columns: Sequence[str]) -> Sheet:
+    """Give the table that a page holds."""
     records = iter(page.records)
     opening = list(itertools.islice(records, ROWS_SAMPLED))
     if not opening:
         raise empty(page.file)
-    at, _ = find_header([cells for _, cells in opening])
+    at, _ = _find_header(columns, [cells for _, cells in opening])
     if at:
         _doubt_title(page, opening[at - 1], opening[at])
     sheet = _tabulate(page, opening[at], itertools.chain(opening[at + 1 :], records))

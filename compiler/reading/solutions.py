@@ -41,7 +41,7 @@ def refuse_no_roster(path: Path) -> None:
 
 def without_closing_lines(sheet: Sheet, grid: Grid) -> Sheet:
     """Drop the lines that MiniZinc prints after a solution."""
-    closing, end = set(_CLOSING_LINES).difference(grid.rows), len(sheet.rows)
+    closing, end = set(_CLOSING_LINES).difference(grid.people), len(sheet.rows)
     while end and sheet.rows[end - 1][0] in closing and not any(sheet.rows[end - 1][1:]):
         end -= 1
     return replace(sheet, rows=sheet.rows[:end], lines=sheet.lines[:end])

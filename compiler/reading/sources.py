@@ -13,8 +13,8 @@ from wardplan.compiler.program import Module, Program
 from wardplan.compiler.reading.cells import with_decimals
 from wardplan.compiler.reading.conventions import Conventions, Decimals, Order
 from wardplan.compiler.reading.decoding import codec_called
-from wardplan.compiler.reading.opening import Choice
-from wardplan.compiler.reading.rosters import ROSTER_SHEET, read_grid
+from wardplan.compiler.reading.opening import ROSTER_SHEET, Choice
+from wardplan.compiler.reading.rosters import read_grid
 from wardplan.compiler.reading.sheets import Sheet, read_sheet
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Mistakes, error, suggest
@@ -64,7 +64,7 @@ class Sources:
         path = module.folder / self._text(node.source.file, module, "a file's name")
         if isinstance(node, syntax.Roster):
             choice = self._choice(node.source, module, node.name.text, ROSTER_SHEET)
-            return read_grid(path, node.span, grid=grid, choice=choice)
+            return read_grid(path, node.span, grid=grid, choice=choice, decided=True)
         sheet = read_sheet(
             path,
             node.span,

@@ -42,10 +42,12 @@ def run(arguments: argparse.Namespace) -> Exit:
 def _describe(model: Model, arguments: argparse.Namespace) -> None:
     from wardplan.wording import amount
 
-    rows, days, options = model.grid.shape
+    _, days, options = model.grid.shape
     hard = sum(rule.hard for rule in model.rules)
-    sizes = {"rows": rows, "days": days, "options": options}
+    sizes = {"rows": len(model.grid.people), "days": days, "options": options}
     sizes |= {"hard_rules": hard, "soft_rules": len(model.rules) - hard}
+    if model.grid.decisions:
+        sizes["decisions"] = sum(len(each.labels) for each in model.grid.decisions)
     if arguments.json:
         warnings = [dataclasses.asdict(warning) for warning in model.warnings]
         terminal.say_json({"valid": True, **sizes, "warnings": warnings})

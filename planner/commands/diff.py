@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 
 def _rosters(arguments: argparse.Namespace) -> Exit:
     from wardplan.explaining.changes import compared
-    from wardplan.reports.explanations import agreement_table, cell_table, cost_table
+    from wardplan.reports.explanations import agreement_table, change_tables, cost_table
     from wardplan.roster import cells_of
 
     model = load_rules(arguments).model
@@ -47,10 +47,14 @@ def _rosters(arguments: argparse.Namespace) -> Exit:
     changes = compared(model, before, after)
     if arguments.json:
         terminal.say_json(changes.model_dump(mode="json"))
-    elif changes.cells:
-        for table in (cell_table, agreement_table, cost_table):
-            terminal.show([table(changes), ""])
-        terminal.say(f"The rosters differ in {len(changes.cells)} of {before.size} cells.")
+    elif changes.cells or changes.decisions:
+        for table in (*change_tables(changes), agreement_table(changes), cost_table(changes)):
+            terminal.show([table, ""])
+        grid = model.grid
+        words = f"{len(changes.cells)} of {len(grid.people) * grid.period.days} cells"
+        if decisions := sum(len(each.labels) for each in grid.decisions):
+            words += f" and {len(changes.decisions)} of {decisions} decisions"
+        terminal.say(f"The rosters differ in {words}.")
     else:
         terminal.say("The rosters are the same.")
     return Exit.FINE
@@ -81,10 +85,13 @@ def _rule_files(arguments: argparse.Namespace) -> Exit:
 
 def _show(contrast: Contrast, allows: Path, forbids: Path) -> None:
     from wardplan.reports.grid import roster_lines
+    from wardplan.reports.tables import decision_table
 
     if contrast.roster is not None:
         terminal.say(f"{allows} allows this roster, and {forbids} forbids it:")
         terminal.show(["", *roster_lines(contrast.roster, terminal.width()), ""])
+        if any(contrast.roster.decisions.values()):
+            terminal.show([decision_table(contrast.roster.decisions), ""])
         terminal.list_diagnostics(breach.diagnostic for breach in contrast.breaches)
     elif contrast.vacuous:
         terminal.say(f"{allows} allows no roster at all; `wardplan explain` says why.")

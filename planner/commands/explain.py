@@ -78,12 +78,16 @@ def _show(explanation: Explanation) -> None:
 
 
 def _show_alternative(alternative: Alternative) -> None:
-    from wardplan.reports.explanations import cell_table, cost_table
+    from wardplan.reports.explanations import change_tables, cost_table
     from wardplan.wording import amount
 
     terminal.say()
     aim = alternative.aim if alternative.proved else f"{alternative.aim} found"
-    terminal.say(f"With the {aim}, {amount(len(alternative.cells), 'cells')} would change:")
-    terminal.show(["", cell_table(alternative), "", cost_table(alternative)])
+    changed = amount(len(alternative.cells), "cells")
+    if alternative.decisions:
+        changed += f" and {amount(len(alternative.decisions), 'decisions')}"
+    terminal.say(f"With the {aim}, {changed} would change:")
+    for table in (*change_tables(alternative), cost_table(alternative)):
+        terminal.show(["", table])
     if not alternative.legal[0]:
         terminal.say("note: the roster breaks hard rules already, and these changes mend that too")

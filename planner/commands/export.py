@@ -37,12 +37,14 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Write the files, even of a roster that breaks a hard rule: they show where it does."""
     from wardplan import exporting
     from wardplan.compiler.evaluator import evaluate
+    from wardplan.compiler.reading.sheets import noting_paths
     from wardplan.roster import Roster, cells_of
     from wardplan.wording import listed
 
     model, inputs = load_rules(arguments)
-    exporting.check_outputs(arguments.output, {*inputs, arguments.roster}, model)
-    roster = Roster(model.grid, cells_of(arguments.roster, model.grid))
+    with noting_paths() as read:
+        roster = Roster(model.grid, cells_of(arguments.roster, model.grid))
+    exporting.check_outputs(arguments.output, inputs | read, model)
     for line in exporting.save(model, roster, arguments.output, title=arguments.title):
         terminal.say(line)
     scores = evaluate(model, roster.cells).rules

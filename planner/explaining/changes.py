@@ -8,12 +8,29 @@ import numpy as np
 
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.model import Cells, Model
-from wardplan.results import CellChange, Changes, LevelChange, OptionAgreement, RuleChange
+from wardplan.compiler.reading.decisions import decided
+from wardplan.results import (
+    CellChange,
+    Changes,
+    DecisionChange,
+    LevelChange,
+    OptionAgreement,
+    RuleChange,
+)
 
 
 def compared(model: Model, before: Cells, after: Cells) -> Changes:
-    """Give the changed cells, how closely the rosters agree, and each rule's change in cost."""
+    """Give what changed, how closely the rosters agree, and each rule's change in cost."""
     grid, names = model.grid, [option.name for option in model.grid.options]
+    old, new = evaluate(model, before), evaluate(model, after)
+    was, now = decided(grid, before), decided(grid, after)
+    decisions = tuple(
+        DecisionChange(name=name, label=label, before=value, after=now[name][label])
+        for name, values in was.items()
+        for label, value in values.items()
+        if value != now[name][label]
+    )
+    before, after = before[: len(grid.people)], after[: len(grid.people)]
     cells = tuple(
         CellChange(
             who=grid.rows[row],
@@ -32,7 +49,6 @@ def compared(model: Model, before: Cells, after: Cells) -> Changes:
         for name, a, b, both in zip(names, *counts, strict=True)
         if a + b
     )
-    old, new = evaluate(model, before), evaluate(model, after)
     rules = tuple(
         RuleChange(
             name=a.rule.name,
@@ -49,6 +65,7 @@ def compared(model: Model, before: Cells, after: Cells) -> Changes:
     )
     return Changes(
         cells=cells,
+        decisions=decisions,
         agreement=1 - Fraction(len(cells), max(before.size, 1)),
         options=options,
         rules=rules,

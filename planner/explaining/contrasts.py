@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -109,13 +110,25 @@ def _order(grid: Grid, other: Grid) -> tuple[Ints, Ints]:
     if dataclasses.replace(grid.period, timezone=other.period.timezone) != other.period:
         spans = (wording.days(each.period, 0, each.period.days - 1) for each in (grid, other))
         raise error(f"the periods differ: {' against '.join(spans)}", help=remedy)
-    rows = _places(grid.rows, other.rows, remedy)
+    people = _places(grid.people, other.people, remedy)
+    _require_same_decisions(grid, other)
+    rows = np.concatenate([people, np.arange(len(people), len(grid.rows))])
     names, others = ([option.name for option in each.options] for each in (grid, other))
     options = _places(names, others, remedy)
+    if grid.spare and options[1] != 1:  # That option is what a decision's bits are kept as.
+        headline = f"one rule file has `{names[1]}` first, and the other `{others[1]}`"
+        raise error(headline, help="to compare rules with decisions, declare the same one first")
     past = np.where(grid.history == UNKNOWN, UNKNOWN, options[grid.history])
     if not np.array_equal(past, other.history[rows]):
         raise error("the histories differ", help=remedy)
     return rows, options
+
+
+def _require_same_decisions(grid: Grid, other: Grid) -> None:
+    for one, two in zip_longest(grid.decisions, other.decisions):
+        if not _alike(one, two, set()):
+            remedy = "both need the same `decide` lines in the same order, on the same rows"
+            raise error(f"the rule files differ in the decision `{(one or two).name}`", help=remedy)
 
 
 def _places(names: Sequence[str], others: Sequence[str], remedy: str) -> Ints:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from wardplan.backends.interface import Outcome, Search, Status
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.exact import Exact
-from wardplan.compiler.lowering.rules import NO_OVERLAP
+from wardplan.compiler.lowering.rules import DECIDED, NO_OVERLAP
 from wardplan.compiler.model import Constraint, Model, Price, Rule, Shape
 from wardplan.explaining.conflicts import Solver
 from wardplan.explaining.prover import share
@@ -52,8 +52,8 @@ def solve_or_relax(model: Model, search: Search, solver: Solver) -> Verdict:
 
 
 def _softened(rule: Rule, priority: int) -> Rule:
-    """Nobody can work two shifts at once, so that rule stays hard."""
-    if not rule.hard or rule.name == NO_OVERLAP:
+    """Nobody can work two shifts at once, or save a decision past its limits."""
+    if not rule.hard or rule.name in (NO_OVERLAP, DECIDED):
         return rule
     return Rule(rule.name, rule.span, False, priority, tuple(map(_priced, rule.constraints)))
 

@@ -10,7 +10,7 @@ import numpy as np
 from wardplan.backends.interface import Search
 from wardplan.compiler.evaluator import Evaluator
 from wardplan.compiler.lowering.demands import sides
-from wardplan.compiler.lowering.rules import NO_OVERLAP
+from wardplan.compiler.lowering.rules import DECIDED, NO_OVERLAP
 from wardplan.compiler.model import Bound, Cells, Side
 from wardplan.explaining.members import Easing, Members, Part
 from wardplan.explaining.prover import ask, share
@@ -35,7 +35,7 @@ def cures(members: Members, conflict: Part, search: Search) -> Iterator[Cure]:
     for at in order[:MOST_MEMBERS].tolist():
         member = int(conflict.members[at])
         families = [family for family, _ in members.pieces(member)]
-        if families[0].rule.name == NO_OVERLAP:
+        if families[0].rule.name in (NO_OVERLAP, DECIDED):
             continue
         part = Part(conflict.members, conflict.first.copy(), conflict.last.copy())
         if not isinstance(families[0].constraint.claim, Bound):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wardplan.backends.interface import Search, Status
-from wardplan.compiler.arrays import Sets, full
+from wardplan.compiler.arrays import Ints, Sets, full
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.exact import Exact
 from wardplan.compiler.model import (
@@ -129,14 +129,19 @@ def _reworded(diagnostic: Diagnostic) -> Diagnostic:
 
 
 def _changes(grid: Grid, cells: Cells, priority: int) -> Rule:
-    """Give the rule that costs 1 for each cell that differs from a roster's."""
-    rows, days, options = grid.shape
-    each, ones = np.arange(cells.size), full(cells.size, 1)
+    """Give the rule that costs 1 for each cell and each decision that differs from a roster's."""
+    own = np.arange(len(grid.people) * grid.period.days)[:, None]
+    groups = [own, *(decision.cells for decision in grid.decisions)]
+    kept = tuple(_kept(grid, cells, places) for places in groups if places.size)
+    return Rule("", NOWHERE, False, priority, kept)
+
+
+def _kept(grid: Grid, cells: Cells, places: Ints) -> Constraint:
+    """Charge 1 for each row of `places` in which any cell differs."""
+    (rows, days, options), (size, width), each = grid.shape, places.shape, places.ravel()
     boxes = Sets.singles(each // days, rows), Sets.singles(each % days, days)
-    kept = Count(*boxes, np.eye(options, dtype=np.int64), cells.ravel())
-    value = Linear(full(cells.size, 0), (Terms(kept, each, each, ones),))
-    claim, price = (
-        Bound(value, ones, UNLIMITED * ones),
-        Price(Shape.UNITS, Exact(ones), Exact(ones)),
-    )
-    return Rule("", NOWHERE, False, priority, (Constraint(claim, price, no_origin(cells.size)),))
+    same = Count(*boxes, np.eye(options, dtype=np.int64), cells.ravel()[each])
+    entry, ones = np.arange(len(each)), full(size, 1)
+    value = Linear(full(size, 0), (Terms(same, entry // width, entry, full(len(each), 1)),))
+    price = Price(Shape.UNITS if width == 1 else Shape.BREACHES, Exact(ones), Exact(ones))
+    return Constraint(Bound(value, width * ones, UNLIMITED * ones), price, no_origin(size))

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from wardplan import scoring, wording
+from wardplan.compiler.lowering.rules import DECIDED
 from wardplan.compiler.model import UNLIMITED, Bound, Origin, Pattern, Side
 from wardplan.explaining.members import Members, Part
 from wardplan.explaining.remedies import Cure
@@ -80,6 +81,8 @@ def _limits(members: Members, member: int) -> str:
     """Give a member's limits in numbers, where they are simple, as its sentence may name a cell."""
     (family, entries), *others = members.pieces(member)
     claim, origin, entry = family.constraint.claim, family.constraint.origin, entries[0]
+    if family.rule.name == DECIDED:
+        return ": each is within the limits of its `decide` line"
     if others or len(entries) > 1 or origin.yes_no or isinstance(claim, Pattern):
         return ""
     if bans(claim)[entry] or not origin.unit:

@@ -9,6 +9,7 @@ from itertools import groupby
 from rich.table import Table
 
 from wardplan import wording
+from wardplan.compiler.reading.decisions import written
 from wardplan.dsl.diagnostics import Diagnostic
 from wardplan.explaining.remedies import MOST_MEMBERS
 from wardplan.reports.tables import add_row, new_table
@@ -42,6 +43,20 @@ def conflict_lines(explanation: Explanation, headline: str) -> Iterator[str]:
         if size > MOST_MEMBERS:
             reason = f"only {MOST_MEMBERS} are tried, though easing another may do as well"
         yield f"note: no remedy is given for {explanation.without_remedy} of the {size}: {reason}"
+
+
+def change_tables(changes: Changes) -> Iterator[Table]:
+    """Yield the changed cells and the changed decisions, where there are any."""
+    if changes.cells:
+        yield cell_table(changes)
+    if changes.decisions:
+        table = new_table(["Decision", "For", "From", "To"], [])
+        for each in changes.decisions[:_MOST_CELLS]:
+            values = (str(written(value)) for value in (each.before, each.after))
+            add_row(table, [each.name, each.label, *values])
+        if (hidden := len(changes.decisions) - _MOST_CELLS) > 0:
+            add_row(table, [f"... and {hidden} more"], "dim")
+        yield table
 
 
 def cell_table(changes: Changes) -> Table:

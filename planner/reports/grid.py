@@ -27,14 +27,14 @@ _COLOURS = (221, 117, 183, 115, 215, 152, 218, 187, 147, 193)
 
 def is_huge(grid: Grid) -> bool:
     """Tell whether a roster is too large to show whole."""
-    return len(grid.rows) * grid.period.days > _MOST_CELLS
+    return len(grid.people) * grid.period.days > _MOST_CELLS
 
 
 def roster_lines(roster: Roster, width: int) -> Iterator[Text]:
     """Lay a roster out in blocks of whole weeks, with a legend. Of a huge one, show a corner."""
     grid = roster.grid
     layout = _Layout(roster, width)
-    rows, blocks = range(len(grid.rows)), layout.blocks()
+    rows, blocks = range(len(grid.people)), layout.blocks()
     if is_huge(grid):
         rows, blocks = rows[:_EXCERPT_ROWS], blocks[:1]
     for days in blocks:
@@ -44,7 +44,7 @@ def roster_lines(roster: Roster, width: int) -> Iterator[Text]:
     if is_huge(grid):
         yield Text(
             f"This is the first {len(blocks[0])} of {grid.period.days} days, "
-            f"for {len(rows)} of {len(grid.rows)} rows."
+            f"for {len(rows)} of {len(grid.people)} rows."
         )
 
 
@@ -84,7 +84,7 @@ class _Layout:
 
     def __init__(self, roster: Roster, width: int) -> None:
         self._grid, self._cells, self._width = roster.grid, roster.cells, width
-        used = [option for option in np.unique(roster.cells).tolist() if option != OFF]
+        used = [each for each in np.unique(roster.cells[: len(roster)]).tolist() if each != OFF]
         codes = short_codes([self._grid.options[option].name for option in used])
         self._codes = dict(zip(used, codes, strict=True)) | {OFF: _OFF_CODE}
         self._styles = {OFF: "dim"} | {
@@ -94,7 +94,7 @@ class _Layout:
         self._day_width = 1 + max(map(cell_len, self._codes.values()))
         self._week_width = 1 + 7 * self._day_width
         room = max(_NARROWEST_NAME, width - 1 - self._week_width)
-        longest = max((cell_len(printable(name)) for name in self._grid.rows), default=0)
+        longest = max((cell_len(printable(name)) for name in self._grid.people), default=0)
         self._name_width = min(longest, _WIDEST_NAME, room)
 
     def blocks(self) -> list[range]:
@@ -116,7 +116,7 @@ class _Layout:
         for row in rows:
             options = self._cells[row, days.start : days.stop].tolist()
             cells = [(self._codes[option], self._styles[option]) for option in options]
-            yield self._line(self._grid.rows[row], cells)
+            yield self._line(self._grid.people[row], cells)
 
     def legend(self) -> Iterator[Text]:
         """Yield lines that say what each code stands for, unless that is itself."""

@@ -8,16 +8,20 @@ from rich.table import Table
 from rich.text import Text
 
 from wardplan import wording
+from wardplan.compiler.reading.decisions import written
 from wardplan.dsl.diagnostics import printable
 from wardplan.results import Measurement, Report, Solution
+from wardplan.roster import Decisions
 
 _MOST_MEASURED = 50
 
 
 def result_tables(result: Report | Solution, *, everything: bool = False) -> Iterator[Table]:
-    """Yield the cost of each rule, then the measures. Those about the same things share a table."""
+    """Yield the rules' costs, the decisions and the measures. Like measures share a table."""
     if result.rules:
         yield _costs(result)
+    if any(result.decisions.values()):
+        yield decision_table(result.decisions, everything=everything)
     by_name: dict[str, list[Measurement]] = {}
     for measurement in result.measures:
         by_name.setdefault(measurement.name, []).append(measurement)
@@ -26,6 +30,23 @@ def result_tables(result: Report | Solution, *, everything: bool = False) -> Ite
         by_labels.setdefault(tuple(value.label for value in values), []).append(values)
     for labels, measures in by_labels.items():
         yield _single_values(measures) if labels == ("",) else _values(measures, everything)
+
+
+def decision_table(decisions: Decisions, *, everything: bool = False) -> Table:
+    """List what is decided. Several that are no or 0 share one row."""
+    table = new_table(["Decision", "For"], ["Value"])
+    for name, values in decisions.items():
+        nothing = [value for value in values.values() if not value]
+        rows = [(label, it) for label, it in values.items() if it or len(nothing) == 1]
+        shown = rows if everything else rows[:_MOST_MEASURED]
+        for label, value in shown:
+            add_row(table, [name, label, str(written(value))])
+        if len(shown) < len(rows):
+            add_row(table, [name, f"... and {len(rows) - len(shown)} more"], "dim")
+        if len(nothing) > 1:
+            rest = f"{'the other' if rows else 'all'} {len(nothing)}"
+            add_row(table, [name, rest, str(written(nothing[0]))], "dim")
+    return table
 
 
 def _costs(result: Report | Solution) -> Table:
