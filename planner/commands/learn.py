@@ -45,12 +45,13 @@ def run(arguments: argparse.Namespace) -> Exit:
         headline = f"scores are written as CSV, so they cannot be called `{output.name}`"
         raise error(headline, help=f"call them `{output.stem}.csv`")
     with noting_paths() as tables:
-        ward = read_ward(files.rule_file(arguments.rules), settings(arguments), output)
+        ward, warnings = read_ward(files.rule_file(arguments.rules), settings(arguments), output)
     files.check_output(output, {arguments.rules, *arguments.rosters, *tables})
 
     from wardplan.learning.scores import learn
 
     table, account = learn(ward, arguments.rosters, arguments.by, seed)
+    account = dataclasses.replace(account, warnings=(*warnings, *account.warnings))
     files.write_files({output: table})
     terminal.warn(account.warnings)
     if arguments.json:

@@ -12,8 +12,10 @@ import numpy as np
 from wardplan import wording
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.model import OFF, UNKNOWN, Grid
+from wardplan.compiler.reading.headings import Heading, read_headings
 from wardplan.compiler.reading.rosters import loose_cells, read_grid
 from wardplan.compiler.reading.sheets import Sheet
+from wardplan.compiler.reading.solutions import without_closing_lines
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error
 
 LEAST_DAYS = 28
@@ -50,10 +52,7 @@ class Past:
 class _File(NamedTuple):
     sheet: Sheet
     past: Past
-
-    @property
-    def dated(self) -> bool:
-        return not self.sheet.header[1].lstrip("-").isdigit()
+    dated: bool
 
 
 def read_past(paths: Sequence[Path], grid: Grid) -> tuple[Past, list[Diagnostic]]:
@@ -78,14 +77,21 @@ def read_past(paths: Sequence[Path], grid: Grid) -> tuple[Past, list[Diagnostic]
 
 
 def _read(path: Path, grid: Grid) -> _File:
-    sheet = read_grid(path)
+    sheet = without_closing_lines(read_grid(path, grid=grid), grid)
     mark = None if any(option.name == "?" for option in grid.options) else "?"
     filled = [[name, *("" if cell == mark else cell for cell in row)] for name, *row in sheet.rows]
     first, cells, _ = loose_cells(replace(sheet, rows=filled), grid)
     written = {name: row for name, *row in sheet.rows}
-    for at, name in enumerate(grid.rows):
+    for at, name in enumerate(grid.people):
         cells[at, [cell == mark for cell in written[name]] if name in written else ...] = UNKNOWN
-    return _File(sheet, Past(first, cells))
+    return _File(sheet, Past(first, cells[: len(grid.people)]), _is_dated(sheet, grid))
+
+
+def _is_dated(sheet: Sheet, grid: Grid) -> bool:
+    """Ask with no calendar, as a plain number may otherwise pass for a day of the period."""
+    undated = replace(grid, period=replace(grid.period, start=None))
+    headings = read_headings(sheet, undated, range(grid.period.days), consecutive=True)
+    return not isinstance(headings[1], Heading)
 
 
 def _on_the_calendar(files: list[_File]) -> list[_File]:
@@ -108,13 +114,13 @@ def _on_the_calendar(files: list[_File]) -> list[_File]:
 
 def _joined(files: Sequence[_File], grid: Grid) -> Ints:
     """Give the cells of the `MOST_DAYS` before the period. Files that overlap must agree."""
-    cells = np.full((len(grid.rows), MOST_DAYS), UNKNOWN, np.int64)
-    for sheet, whole in files:
+    cells = np.full((len(grid.people), MOST_DAYS), UNKNOWN, np.int64)
+    for sheet, whole, _ in files:
         part = whole.between(-MOST_DAYS, 0)
         so_far = cells[:, MOST_DAYS + part.first :][:, : part.cells.shape[1]]
         known = part.cells != UNKNOWN
         for row, at in np.argwhere(known & (so_far != UNKNOWN) & (so_far != part.cells))[:1]:
-            name, column = grid.rows[row], 1 + part.first - whole.first + int(at)
+            name, column = grid.people[row], 1 + part.first - whole.first + int(at)
             raise error(
                 f"two rosters disagree about {name} on {sheet.header[column]}",
                 sheet.span([each[0] for each in sheet.rows].index(name), column),
@@ -125,20 +131,22 @@ def _joined(files: Sequence[_File], grid: Grid) -> Ints:
 
 
 def _strangers(files: Sequence[_File], grid: Grid) -> list[Diagnostic]:
-    staff, places = set(grid.rows), dict[str, Span]()
-    for sheet, _ in files:
+    staff, places = set(grid.people), dict[str, Span]()
+    for sheet, _, _ in files:
         for (name, *_), line in zip(sheet.rows, sheet.lines, strict=True):
             if name not in staff:
                 places.setdefault(name, Span(sheet.file, line, text=name))
     if not places:
         return []
-    headline = f"nothing is learned from {wording.listed(list(places))}: not among the staff now"
+    headline = (
+        f"nothing is learned from {wording.listed(list(places))}: not among the staff being planned"
+    )
     return [Diagnostic(headline, (*places.values(),)[:1], "check for a misspelt id", "warning")]
 
 
 def _days_left_out(files: Sequence[_File]) -> list[Diagnostic]:
     found = []
-    for sheet, past in files:
+    for sheet, past, _ in files:
         spans = (Span(sheet.file),)
         if past.end > 0:
             headline = "nothing is learned from the period's own days, or from later ones"

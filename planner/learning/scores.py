@@ -63,6 +63,6 @@ def learn(ward: Ward, rosters: Sequence[Path], by: str | None, seed: int) -> tup
         trained=days(past.first, test.today),
         tested=days(int(test.days[0]), past.end),
         quality=quality,
-        newcomers=tuple(grid.rows[row] for row in new),
+        newcomers=tuple(grid.people[row] for row in new),
         warnings=tuple(warnings),
     )

@@ -20,7 +20,7 @@ from wardplan.compiler.program import Module, Program
 from wardplan.compiler.reading.sheets import Sheet, guarded
 from wardplan.compiler.setting import Setting
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import error, suggest
+from wardplan.dsl.diagnostics import Diagnostic, error, suggest
 
 _COLUMNS = ("day", "option", "score")
 
@@ -32,8 +32,10 @@ class Scored(NamedTuple):
     number: Ints
 
 
-def read_ward(path: Path, parameters: Mapping[str, str], output: Path) -> Ward:
-    """Read a rule file's declarations, with its tables of scores taken to be empty."""
+def read_ward(
+    path: Path, parameters: Mapping[str, str], output: Path
+) -> tuple[Ward, list[Diagnostic]]:
+    """Read a rule file's declarations, taking its tables of scores as empty. Give warnings too."""
     program = Program(path, parameters)
     nouns = [singular(node.rows.text) for node, _ in program.declared(syntax.Assign)[:1]]
     header, empty = (*nouns, *_COLUMNS), {}
@@ -49,7 +51,7 @@ def read_ward(path: Path, parameters: Mapping[str, str], output: Path) -> Ward:
     setting = Setting(program, empty)
     ward = setting.ward()
     setting.pins(ward.grid)  # Whatever is read is kept from being overwritten.
-    return ward
+    return ward, setting.warnings
 
 
 def scored(ward: Ward, by: str | None) -> Scored:
@@ -73,7 +75,7 @@ def scores_csv(grid: Grid, names: list[str], chances: Floats) -> str:
     if np.count_nonzero(hundredths) > limits.TABLE_ROWS:
         headline = f"the scores need more than the {limits.TABLE_ROWS:,} rows that a table may have"
         raise error(headline, help="plan a shorter period, or score one part with `--by`")
-    rows, options = [guarded(row) for row in grid.rows], [guarded(name) for name in names]
+    rows, options = [guarded(row) for row in grid.people], [guarded(name) for name in names]
     days = [grid.period.heading(day) for day in range(grid.period.days)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -108,6 +108,17 @@ class TestOutput:
         assert ward.learn().status == 0
         assert {day for _, day, _ in ward.scores()} == set(map(str, range(1, 15)))
 
+    def test_decisions_get_no_scores(self, ward):
+        ward.learn()
+        plain = ward.scores()
+        ward.rules("assign", "decide on_call for each nurse\nassign")
+        assert ward.learn("past.csv -o scores.csv --json").json["newcomers"] == []
+        assert ward.scores() == plain
+
+    def test_what_was_assumed_of_the_ward_s_tables_is_said(self, ward):
+        Path("staff.csv").write_bytes(Path("staff.csv").read_bytes() + b"Zo\xeb,Owl\r\n")
+        assert "windows-1252" in ward.learn().err.lower()
+
     def test_every_kind_of_staff_column_is_taken(self, ward):
         columns = "hours: duration, skills: list of text, mentor: nurse or blank, note or blank"
         ward.rules("name, team", f"name, {columns}, since: date")

@@ -1,9 +1,12 @@
 """Past rosters are joined rightly, and the trial sees none of the days that it is judged on."""
 
+import csv
+import datetime
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from wardplan.compiler.model import UNKNOWN
@@ -19,7 +22,7 @@ def all_alike(people):
 
 
 def read(*names):
-    grid = read_ward(Path("ward.rules"), {}, Path("scores.csv")).grid
+    grid = read_ward(Path("ward.rules"), {}, Path("scores.csv"))[0].grid
     return read_past([Path(name) for name in names], grid)
 
 
@@ -30,6 +33,42 @@ def test_several_files_are_the_same_as_one(ward, dated):
     (whole, _), (joined, warnings) = read("past.csv"), read("a.csv", "b.csv")
     assert (joined.first, warnings) == (-112, [])
     assert np.array_equal(joined.cells, whole.cells)
+
+
+def test_a_workbook_s_sheets_can_be_named(ward):
+    book = openpyxl.Workbook()
+    for name, days in {"Autumn": range(-112, -30), "Winter": range(-30, 0)}.items():
+        ward.roster("part.csv", days)
+        sheet = book.create_sheet(name)
+        for row in [["Worked"], *csv.reader(Path("part.csv").read_text().splitlines())]:
+            sheet.append(row)
+    book.save("book.xlsx")
+    past, warnings = read("book.xlsx#Winter", "book.xlsx#Autumn")
+    assert (past.first, warnings) == (-112, [])
+    assert np.array_equal(past.cells, read("past.csv")[0].cells)
+    with pytest.raises(InputError, match=r"write `book.xlsx#Winter`"):
+        read("book.xlsx")
+
+
+def test_the_ward_s_encoding_and_ids_are_used(ward):
+    ward.rules("assign", 'read files with encoding = "windows-1250"\nassign')
+    ward.staff(**{"Łucja": "Owl", "007": "Owl"})
+    ward.roster("old.csv", range(-30, 0), lambda *_: "Night", ["Łucja", "7"])
+    Path("old.csv").write_bytes(Path("old.csv").read_text("utf-8").encode("cp1250"))
+    past, warnings = read("old.csv")
+    assert warnings == []
+    assert (past.cells[-2:] == 2).all()
+
+
+@pytest.mark.parametrize(
+    "written",
+    [lambda date: f"{date:%Y%m%d}", lambda date: (date - datetime.date(1899, 12, 30)).days],
+    ids=["20270104", "a spreadsheet's serial number"],
+)
+def test_a_date_in_digits_alone_is_no_day_number(ward, written):
+    dates = [datetime.date(2027, 3, 1) + datetime.timedelta(day) for day in range(-40, -10)]
+    ward.write("old.csv", [["nurse", *map(written, dates)], ["Owl0", *["Night"] * 30]])
+    assert read("old.csv")[0].first == -40
 
 
 def test_what_no_roster_says_is_unknown_and_not_a_day_off(ward):
