@@ -58,7 +58,8 @@ def test_every_rule_is_tested_and_is_on_the_page_with_its_parameters(name):
     rules = re.findall(r'^(?:hard|soft) (".*")', text, re.MULTILINE)
     assert re.findall(r'^\| (".*?") ', section, re.MULTILINE) == rules
     assert set(re.findall(r'expect (".*") (?:is broken|costs)', text)) == set(rules)
-    parameters = re.findall(r"^parameter (\w+ = \d.*|\w+)", text, re.MULTILINE)
+    unaligned = re.sub(" +", " ", text)
+    parameters = re.findall(r"^parameter (\w+ = \d.*|\w+)", unaligned, re.MULTILINE)
     assert [each for each in parameters if f"`{each}`" not in section] == []
 
 
