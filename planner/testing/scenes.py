@@ -22,7 +22,7 @@ from wardplan.testing import sharing
 from wardplan.testing.data import Data, with_history
 
 _Step = TypeVar("_Step", bound=syntax.Node)
-_Named = TypeVar("_Named", syntax.Define, syntax.GivenTable)
+_Named = TypeVar("_Named", bound=syntax.Define | syntax.GivenTable)
 
 
 @dataclass(frozen=True)
