@@ -17,7 +17,13 @@ from wardplan.compiler.reading.decisions import (
     has_decisions,
     written,
 )
-from wardplan.compiler.reading.rosters import decisions_csv, read_roster, roster_cells, roster_csv
+from wardplan.compiler.reading.rosters import (
+    decisions_csv,
+    own_rows,
+    read_roster,
+    roster_cells,
+    roster_csv,
+)
 from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.dsl.diagnostics import error
 from wardplan.files import check_output, is_stream, write_files
@@ -177,7 +183,8 @@ def _matched(
         )
     beside = None if decisions is None else decisions_sheet(decisions)
     lines = list(range(1, len(rows) + 1))
-    return roster_cells(Sheet("roster", header, 0, rows, lines, decisions=beside), grid)
+    sheet = Sheet("roster", header, 0, rows, lines, decisions=beside)
+    return roster_cells(own_rows(sheet, grid.people, set(grid.conventions.left_out)), grid)
 
 
 def decisions_sheet(decisions: Mapping[str, Mapping[str, bool | int]]) -> Sheet:

@@ -11,8 +11,12 @@ Decimals: TypeAlias = Literal["comma", "point"]
 
 @dataclass(frozen=True)
 class Conventions:
-    """The settings of `read files with`. None leaves a matter to each file."""
+    """The settings of `read files with`. None leaves a matter to each file.
+
+    A roster may have rows for those whom their table's `where` has `left_out`. They are not read.
+    """
 
     encoding: str | None = None
     dates: Order | None = None
     decimals: Decimals | None = None
+    left_out: tuple[str, ...] = ()

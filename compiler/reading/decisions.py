@@ -114,16 +114,14 @@ def with_decisions(cells: Cells, sheet: Sheet, grid: Grid) -> Cells:
     return reader.stored(cells)
 
 
-def with_known_decisions(cells: Cells, sheet: Sheet, grid: Grid) -> tuple[Cells, list[Diagnostic]]:
+def with_known_decisions(cells: Cells, sheet: Sheet, grid: Grid) -> Cells:
     """Do the same for a roster that is data. What it lacks is no, or the least that is allowed."""
     reader = _Reader(sheet, grid)
     if reader.mistakes:
         raise InputError(*reader.mistakes)
-    ignored = [
-        replace(each, headline=f"{each.headline}, so this row is ignored", severity="warning")
-        for each in reader.strangers
-    ]
-    return reader.stored(cells), ignored
+    for each in reader.strangers:
+        notice(f"{each.headline}, so this row is ignored", each.spans[0], each.help)
+    return reader.stored(cells)
 
 
 class _Reader:
@@ -165,6 +163,7 @@ class _Reader:
     def _match(self) -> None:
         sheet, named = self._sheet, {plain(each.name): each for each in self._rows}
         labels = {each: _Labels(each) for each in self._rows}
+        left_out = set(self._grid.conventions.left_out)
         for at, row in enumerate(sheet.rows):
             name, label = row[self._name], row[self._label]
             if len(self.strangers) < MOST_SHOWN and name not in named:
@@ -174,7 +173,8 @@ class _Reader:
             if (decision := named.get(name)) is None:
                 continue
             if (entry := labels[decision].find(label)) is None:
-                self._not_decided(at, decision)
+                if left_out.isdisjoint((label, *_parts(label))):
+                    self._not_decided(at, decision)
             elif (first := self._rows[decision].setdefault(entry, at)) != at:
                 headline = f"`{name}` has two rows for `{label}`"
                 remedy = f"keep either this one or line {sheet.lines[first]}"

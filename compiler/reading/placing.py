@@ -8,8 +8,10 @@ from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints
 from wardplan.compiler.lowering.timeline import Timeline
 from wardplan.compiler.lowering.ward import OtherRoster
-from wardplan.compiler.model import OFF
-from wardplan.dsl.diagnostics import Span, error
+from wardplan.compiler.model import OFF, Grid
+from wardplan.compiler.reading.decisions import with_known_decisions
+from wardplan.compiler.reading.sheets import Sheet
+from wardplan.dsl.diagnostics import Diagnostic, Span, error
 
 
 def unrolled(cells: Ints, first: int, timeline: Timeline) -> OtherRoster:
@@ -37,3 +39,13 @@ def placed(cells: Ints, first: int, timeline: Timeline, span: Span) -> OtherRost
     history = np.pad(cells, ((0, 0), (0, -end)), constant_values=OFF)
     empty = np.full((len(cells), period.days), OFF, np.int64)
     return OtherRoster(empty, history, (timeline.day >= first) & (timeline.day < end))
+
+
+def decided(roster: OtherRoster, sheet: Sheet, grid: Grid) -> OtherRoster:
+    """Give a roster the decisions that came with its sheet. It needs none unless it is asked."""
+    if isinstance(sheet.decisions, Sheet):
+        return roster._replace(cells=with_known_decisions(roster.cells, sheet.decisions, grid))
+    if not grid.spare:
+        return roster
+    unsaid = Diagnostic("this roster has no decisions", (), "read it from a file that has them")
+    return roster._replace(undecided=sheet.decisions or unsaid)

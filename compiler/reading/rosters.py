@@ -54,6 +54,17 @@ def read_roster(path: Path, grid: Grid) -> Cells:
     return roster_cells(read_grid(path, grid=grid, choice=choice, decided=True), grid)
 
 
+def has_others(path: Path, grid: Grid) -> bool:
+    """Tell whether a roster file also has rows for people who are left out of the grid."""
+    if not (left_out := set(grid.conventions.left_out)):
+        return False
+    everyone = replace(grid, conventions=replace(grid.conventions, left_out=()))
+    choice = Choice(usual=(ROSTER_SHEET,), fits=partial(_has_the_days, grid))
+    with noting_notices():
+        sheet = read_grid(path, grid=everyone, choice=choice)
+    return len(own_rows(sheet, grid.people, left_out).rows) < len(sheet.rows)
+
+
 def read_grid(
     path: Path,
     cited: Span | None = None,
@@ -80,7 +91,7 @@ def read_grid(
         return sheet
     if decided and has_decisions(grid):
         sheet = replace(sheet, decisions=find_decisions(path, page, below, grid))
-    return own_rows(sheet, grid.people)
+    return own_rows(sheet, grid.people, set(grid.conventions.left_out))
 
 
 def own_rows(sheet: Sheet, people: Iterable[str], left_out: Collection[str] = ()) -> Sheet:

@@ -66,7 +66,8 @@ def run(arguments: argparse.Namespace) -> Exit:
         return Exit.OUT_OF_TIME
     model = loaded.model
     if arguments.output:
-        exporting.check_outputs(arguments.output, {*loaded.inputs, *_kept(arguments.start)}, model)
+        inputs = {*loaded.inputs, *_kept(arguments.start, model)}
+        exporting.check_outputs(arguments.output, inputs, model)
     elif is_huge(model.grid) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
@@ -101,11 +102,12 @@ def run(arguments: argparse.Namespace) -> Exit:
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
 
 
-def _kept(start: Path | None) -> list[Path]:
-    """A start may be replaced by its result, but not if it is only one sheet of a workbook."""
+def _kept(start: Path | None, model: Model) -> list[Path]:
+    """A start may be replaced by its result, unless its file has other sheets or other people."""
     from wardplan.compiler.reading.opening import file_and_sheet
+    from wardplan.compiler.reading.rosters import has_others
 
-    return [start] if start and file_and_sheet(start)[1] else []
+    return [start] if start and (file_and_sheet(start)[1] or has_others(start, model.grid)) else []
 
 
 def _explain(
