@@ -16,6 +16,7 @@ import numpy as np
 from wardplan.compiler.arrays import Bools, Ints, full
 from wardplan.compiler.evaluator import Breaches, Evaluator, Finding, RuleScore, Score
 from wardplan.compiler.model import (
+    STAYS,
     Bound,
     Claim,
     Constraint,
@@ -115,8 +116,17 @@ class Excuses:
     @cached_property
     def strict(self) -> Model:
         """The model in which every breach that is not decided must be mended."""
-        claims = [piece.tolerating(Blame.DECIDED) for piece in self.pieces]
-        return Model(self._grid, (hard_rule(claims), *self._soft))
+        kept = self._whole_stays()
+        inside = {each for rule in kept for each in rule.constraints}
+        claims = [p.tolerating(Blame.DECIDED) for p in self.pieces if p.source not in inside]
+        rules = (*kept, hard_rule(claims), *self._soft)
+        return Model(self._grid, rules, stays=self._model.stays if kept else None)
+
+    def _whole_stays(self) -> list[Rule]:
+        """Give the rule of the stays, for a search to use, unless the past has broken one."""
+        rules = [rule for rule in self._model.rules if self._model.stays and rule.name == STAYS]
+        pieces = (piece for rule in rules for c in rule.constraints for piece in self._pieces[c])
+        return [] if any(f.decided.any() for piece in pieces for f in piece.flaws) else rules
 
     @cached_property
     def lenient(self) -> Model:

@@ -13,10 +13,11 @@ from wardplan.compiler.model import Cells, Model
 from wardplan.replanning.caps import changing
 from wardplan.replanning.excuses import Blame
 from wardplan.replanning.freedom import hard_rule
-from wardplan.replanning.task import Task, portion
+from wardplan.replanning.shortlist import helpful, shortlist
+from wardplan.replanning.task import Task, among, portion
 
-_STEP_SHARE = 0.25
-_STRICT_SHARE = 0.5
+_STEP_SHARE, _SHORTLIST_SHARE = 0.25, 0.5
+_STRICT_SHARE, _STAYS_SHARE = 0.5, 0.9
 
 # What a brief search spends on a step that can only better, or prove, a roster in hand.
 _POLISHING_SECONDS = 0.4
@@ -42,14 +43,42 @@ class Mending:
         self._free = task.freedom.free
         if task.counts_changes:
             self._by_changes()
+        elif task.moves_stays and self._strict:
+            self._by_stays()
         else:
             self._by_costs()
 
     def _by_costs(self) -> None:
-        area = self._task.focus.area
-        if area.any() and not self._task.is_whole(area):
+        task, area = self._task, self._task.focus.area
+        if area.any() and not task.is_whole(area):
             self._step(self.model, area, _STEP_SHARE, _FILLING_SECONDS)
+        if self._strict and task.backend_for(self._free) == "cpsat":
+            filled = self._by_shortlist()
+            if task.quick and filled:
+                return
         self.best = self._step(self.model, self._free, 1, _PRICING_SECONDS)
+
+    def _by_shortlist(self) -> bool:
+        """Fill the gaps in soft cover by plain calls and moves. Say whether none is left to try."""
+        task, model, start = self._task, self.model, self.cells
+        if start is None:
+            return False
+        if not (helps := helpful(model, task.freedom, start)).any():
+            return True
+        search = task.briefly(portion(self._search, _SHORTLIST_SHARE), _FILLING_SECONDS)
+        allowed = shortlist(model, task.freedom, start, helps)
+        found = among(model, allowed, replace(search, start=start, workers=1)).cells
+        self.cells = start if found is None else found
+        return not helpful(model, task.freedom, self.cells).any()
+
+    def _by_stays(self) -> None:
+        """One long anneal beats a short one near the trouble and then another."""
+        whole, task = self._search, self._task
+        self._search = task.briefly(whole, _PRICING_SECONDS)
+        self.best = self._step(self.model, self._free, 1, _PRICING_SECONDS)
+        if task.brief and self.cells is None and not self.best:
+            self._search = whole
+            self.best = self._step(self.model, self._free, 1, _PRICING_SECONDS)
 
     def _by_changes(self) -> None:
         """Few changes are found, and proved fewest, much sooner without the ward's own costs."""
@@ -133,7 +162,8 @@ def mend(task: Task, search: Search) -> tuple[Mending, bool]:
     excuses, base = task.excuses, task.freedom.base
     if not (excuses.has(Blame.NEW) or excuses.has(Blame.PUBLISHED)):
         return Mending(task, excuses.strict, search, base), False
-    strict = Mending(task, excuses.strict, portion(search, _STRICT_SHARE), None)
+    share = _STAYS_SHARE if task.moves_stays else _STRICT_SHARE
+    strict = Mending(task, excuses.strict, portion(search, share), None)
     if strict.cells is not None:
         return strict, False
     lenient = Mending(task, excuses.lenient, search, base)

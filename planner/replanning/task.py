@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wardplan import search as searching
-from wardplan.backends import cpsat
+from wardplan.backends.cpsat.levels import Descent
 from wardplan.backends.interface import Outcome, Search
 from wardplan.compiler.arrays import Bools
 from wardplan.compiler.model import Model
@@ -18,6 +18,7 @@ from wardplan.replanning.compiling import is_fewest_changes
 from wardplan.replanning.excuses import Excuses
 from wardplan.replanning.focus import Focus, focus
 from wardplan.replanning.freedom import Freedom, as_rule
+from wardplan.replanning.ranges import Pruned
 from wardplan.solvers import backend_called
 
 _LARGE = 30_000
@@ -30,13 +31,14 @@ _BUSIEST = 4
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A `brief` search stops soon after it has a good roster."""
+    """A `brief` search stops soon after it has a good roster, and a `quick` one at the shortlist."""
 
     model: Model
     freedom: Freedom
     excuses: Excuses
     brief: bool
     backend: str | None
+    quick: bool = False
     began: float = field(default_factory=time.monotonic)
     used: float = field(default_factory=time.process_time)
 
@@ -54,6 +56,11 @@ class Task:
             return False
         weights = [each.price.short.numerators for each in rules[0].constraints if each.price]
         return len(weights) == 1 and bool(0 < weights[0].min() == weights[0].max())
+
+    @property
+    def moves_stays(self) -> bool:
+        """Whether whole stays are placed by their costs, which is best done for all at once."""
+        return self.excuses.strict.stays is not None and not self.counts_changes
 
     @property
     def scale(self) -> float:
@@ -82,18 +89,24 @@ class Task:
 
     def backend_for(self, area: Bools) -> str:
         """Name the backend that searches an area."""
-        return self.backend or ("auto" if self.is_large(area) else "cpsat")
+        return self.backend or ("auto" if self.moves_stays or self.is_large(area) else "cpsat")
 
     def solve(self, model: Model, area: Bools, search: Search) -> Outcome:
         """Look for a model's best roster that leaves the base only within an area."""
         allowed, backend = self.freedom.within(area), self.backend_for(area)
         if backend != "cpsat":
-            frozen = Model(model.grid, (*model.rules, as_rule(allowed)))
+            frozen = replace(model, rules=(*model.rules, as_rule(allowed)))
             began = time.monotonic()
             return searching.run(lambda: backend_called(backend), frozen, search, began).outcome
         # One thread settles a small search soonest, and the same way each time.
         alone = self.counts_changes and (self.brief or not self.is_whole(area))
-        return cpsat.solve_within(model, replace(search, workers=1) if alone else search, allowed)
+        return among(model, allowed, replace(search, workers=1) if alone else search)
+
+
+def among(model: Model, allowed: Bools, search: Search) -> Outcome:
+    """Ask CP-SAT for a model's best roster that takes only allowed options."""
+    pruned = Pruned(model)
+    return Descent(pruned, search, allowed & pruned.domains, elastic=False, live=False).outcome()
 
 
 def portion(search: Search, part: float) -> Search:
