@@ -102,7 +102,7 @@ SMALL_COURSES = (
 )
 SMALL_WARDS = (
     Ward(
-        "Sophia", "SO", 3, (), (("BS course", 1),), (("Beweging", 2),), 2, 0,
+        "Sophia", "SO", 3, (), (("BS course", 1),), (("Beweging", 1),), 2, 0,
         (Kind("Urology", 0.55),),
     ),
     Ward(
@@ -176,7 +176,10 @@ def write(folder, made):
             csv.writer(file, lineterminator="\n").writerows(rows)
 
 
-if __name__ == "__main__":
-    root = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
+def main(root):
     write(root / "year", tables(WARDS, COURSES, 364))
     write(root / "small", tables(SMALL_WARDS, SMALL_COURSES, 14))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
