@@ -45,12 +45,15 @@ class Replanner:
         original: Roster | Sheet | None = None,
         supplied: Mapping[str, Sheet] | None = None,
         brief: bool = False,
+        quick: bool = False,
         check: Callable[[Grid], None] = lambda grid: None,
     ) -> Morning:
         """Mend a roster on `window` days from today. There is always a result.
 
         Rosters are matched to the model by names. `supplied` replaces tables and rosters by name.
         A `brief` search goes by the clock; any other repeats if `search` has a work limit.
+        With priced changes, a `quick` one settles for the best plan of plain calls and moves, if
+        that fills every gap in soft cover.
         `check` is shown the whole roster's grid before the search, and may refuse it.
         """
         sheets = dict(supplied or {})
@@ -60,7 +63,7 @@ class Replanner:
         situation = self._compiler.situation(published, today, absences, window, sheets)
         check(situation.whole.grid)
         free = freedom(situation.model, situation.published, situation.today, window)
-        task = Task(situation.model, free, Excuses(situation, free), brief, self._backend)
+        task = Task(situation.model, free, Excuses(situation, free), brief, self._backend, quick)
         return Morning(situation, task, search)
 
 
