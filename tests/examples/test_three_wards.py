@@ -2,13 +2,12 @@
 
 import csv
 import runpy
-from types import SimpleNamespace
+import threading
 
 import pytest
 
 import wardplan
 from support.pages import ROOT
-from wardplan.roster import cells_of
 
 FOLDER = ROOT / "examples/three_wards"
 
@@ -26,6 +25,18 @@ def roster(file, model):
     rows = {row["nurse"]: row for row in csv.DictReader(lines)}
     days = [period.heading(day) for day in range(period.days)]
     return {name: [rows[name][day] for day in days] for name in model.grid.rows}
+
+
+def first_legal(model):
+    stop = threading.Event()
+    return wardplan.solve(
+        model,
+        backend="repair",
+        work_limit=20,
+        workers=1,
+        stop=stop,
+        progress=lambda state: state.costs and stop.set(),
+    )
 
 
 def test_the_script_makes_the_data_that_is_kept(tmp_path):
@@ -48,24 +59,32 @@ def test_the_worked_roster_is_near_the_published_one_and_sets_cover_and_budgets(
         assert found[rule] == 0
 
 
-def test_the_central_quarter_has_a_legal_roster_even_without_lending():
-    model = wardplan.load(FOLDER / "main.rules", parameters={"lending": "no"})
+def test_the_central_quarter_is_full_size_and_lacks_only_the_outsiders_shifts():
+    model = wardplan.load(FOLDER / "main.rules")
     assert model.grid.shape == (157, 91, 10)
-    assert wardplan.check(model, FOLDER / "start.csv", breaches_per_rule=0).legal
+    report = wardplan.check(model, FOLDER / "worked.csv")
+    cover = csv.DictReader((FOLDER / "cover.csv").read_text().splitlines())
+    outsiders = sum(int(need["outsiders"]) for need in cover)
+    assert sum(each.amount for each in report.breaches if each.rule == "Cover") == outsiders
+    assert outsiders == pytest.approx(1279, rel=0.02)
 
 
-def test_chained_months_see_the_one_before_and_make_a_quarter(monkeypatch, capsys):
-    histories = []
+def test_chained_months_make_a_legal_quarter_whose_cost_is_their_sum(tmp_path):
+    ward, history, quarter, costs = {"this_ward": "Neurology"}, "", {}, []
+    for month in csv.DictReader((FOLDER / "months.csv").read_text().splitlines()):
+        days = {"first_day": month["first"], "last_day": month["last"]}
+        parameters = ward | days | {"last_month": f'"{history}"'}
+        solution = first_legal(wardplan.load(FOLDER / "ward.rules", parameters=parameters))
+        solution.roster.save(history := tmp_path / f"{month['name']}.csv")
+        quarter = {name: quarter.get(name, ()) + row for name, row in solution.roster.items()}
+        costs.append(solution.cost)
+    report = wardplan.check(wardplan.load(FOLDER / "ward.rules", parameters=ward), quarter)
+    assert report.legal
+    assert report.cost == sum(costs)
 
-    def solve(model, time_limit):
-        histories.append(model.grid.history.shape[1])
-        cells = cells_of(roster("start.csv", model), model.grid)
-        legal = wardplan.check(model, plan := wardplan.Roster(model.grid, cells)).legal
-        return SimpleNamespace(status="legal" if legal else "illegal", roster=plan)
 
-    monkeypatch.setattr(wardplan, "solve", solve)
-    chain = runpy.run_path(str(FOLDER / "chain.py"))["main"]
-    chain(FOLDER / "ward.rules", "1", "this_ward=Neurology")
-    assert histories == [0, 35, 28]
-    printed = capsys.readouterr().out
-    assert printed.startswith("April: legal\nMay: legal\nJune: legal\nThe quarter is legal.\n")
+def test_the_worked_roster_is_the_only_one_that_its_file_allows():
+    model = wardplan.load(FOLDER / "as_worked.rules", parameters={"this_ward": "Neurology"})
+    found = first_legal(model)
+    assert {name: list(row) for name, row in found.roster.items()} == roster("worked.csv", model)
+    assert {each.name: each.value for each in found.measures}["Share of cells as worked"] == 1
