@@ -149,6 +149,7 @@ def _times(table: Table, span: Span) -> list[tuple[int | None, int | None, Fract
         blank = None if has_start.all() else ~has_start
         table.columns.setdefault("length", Column(Amount.of(length, Unit.DURATION), blank))
         table.columns.setdefault("overnight", Column(Amount.of(overnight, Unit.TRUTH)))
+        table.columns.setdefault("dated_by_end", Column(by_end))
     if (known := has_start | has_pay).any():
         hours = paid * Amount.of(has_pay) + Amount.of(length * ~has_pay)
         table.columns["paid"] = Column(hours, None if known.all() else ~known)

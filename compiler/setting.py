@@ -87,6 +87,7 @@ class Setting:
         if lines := self._program.declared(syntax.Decide):
             frame = Lowering(self._program, ward).frame
             ward = decisions.with_decisions(ward, [(node, frame(module)) for node, module in lines])
+        conventions = replace(conventions, left_out=tuple(sorted(self._left_out)))
         self._grid = grid = replace(ward.grid, conventions=conventions)
         ward = self._with_rosters(self._with_history(replace(ward, grid=grid)))
         self._pins = [
@@ -164,16 +165,17 @@ class Setting:
                 with within_limits(node.span):
                     day = Lowering(self._program, ward).frame(module).value(node.first)
                     first = int(conversions.day_numbers(ward, day, node.span)[0])
-            rosters[node.name.text] = (
+            laid = (
                 placing.unrolled(cells, first, ward.timeline)
                 if node.repeats
                 else placing.placed(cells, first, ward.timeline, node.span)
             )
+            rosters[node.name.text] = placing.decided(laid, sheet, ward.grid)
         return replace(ward, rosters=rosters)
 
     def _own_rows(self, sheet: Sheet) -> Sheet:
         """Drop the rows of those whom their table's `where` left out."""
-        return own_rows(sheet, self._grid.rows if self._grid else (), self._left_out)
+        return own_rows(sheet, self._grid.people if self._grid else (), self._left_out)
 
     def _only(self, kind: type[_Node], word: str, example: str = "") -> list[tuple[_Node, Module]]:
         return self._one_of(self._program.declared(kind), word, example)

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from wardplan.compiler.model import Model as Model
     from wardplan.dsl.diagnostics import Diagnostic as Diagnostic
     from wardplan.dsl.diagnostics import InputError as InputError
+    from wardplan.exporting import export as export
     from wardplan.options import SolveOptions as SolveOptions
+    from wardplan.replanning.api import replan as replan
+    from wardplan.replanning.results import Replan as Replan
     from wardplan.results import Breach as Breach
     from wardplan.results import Explanation as Explanation
     from wardplan.results import Progress as Progress
@@ -25,23 +28,30 @@ if TYPE_CHECKING:
     from wardplan.results import Solution as Solution
     from wardplan.roster import Roster as Roster
     from wardplan.search import BackendError as BackendError
+    from wardplan.studies.comparing import compare as compare
+    from wardplan.studies.results import Comparison as Comparison
 
 _HOMES = {
     "BackendError": "search",
     "Breach": "results",
+    "Comparison": "studies.results",
     "Diagnostic": "dsl.diagnostics",
     "Explanation": "results",
     "InputError": "dsl.diagnostics",
     "Model": "compiler.model",
     "Progress": "results",
+    "Replan": "replanning.results",
     "Report": "results",
     "Roster": "roster",
     "Solution": "results",
     "SolveOptions": "options",
     "Status": "backends.interface",
     "check": "api",
+    "compare": "studies.comparing",
     "explain": "api",
+    "export": "exporting",
     "load": "api",
+    "replan": "replanning.api",
     "solve": "api",
 }
 

@@ -17,10 +17,11 @@ from wardplan.backends.minizinc.encoder import LARGEST, Encoder, OutOfRangeError
 from wardplan.backends.minizinc.squares import split_squares
 from wardplan.backends.objective import Objective, Part, objectives
 from wardplan.compiler.model import Grid, Linear, Missed, Model, Rule, Side
+from wardplan.compiler.reading.decisions import HEADER, has_decisions
 from wardplan.compiler.reading.sheets import guarded
 from wardplan.dsl.diagnostics import Span, error
 
-_RESERVED = frozenset({"n_rows", "n_days", "n_options", "csv_row"})
+_RESERVED = frozenset({"n_rows", "n_days", "n_options", "csv_row", "csv_least"})
 
 _GRID = """
 set of int: ROW = 1..n_rows;
@@ -37,8 +38,20 @@ _DAYS_WORKED = "array[ROW] of var int: days_worked = [taken({r}, DAY, WORK) | r 
 
 _OUTPUT = r"""
 output [csv_header, "\n"] ++ [
-  csv_row[r] ++ concat(["," ++ csv_option[fix(roster[r, d])] | d in DAY]) ++ "\n" | r in ROW
-];"""
+  csv_row[r] ++ concat(["," ++ csv_option[fix(roster[r, d])] | d in DAY]) ++ "\n"
+  | r in index_set(csv_row)
+]"""
+
+# Bit k of a decision is 1 where its cell, counted along the rows, holds option 2.
+_DECISIONS = r""" ++ ["\n", csv_decisions, "\n"] ++ [
+  let {
+    int: value = csv_least[i] + sum(k in 1..card(csv_bits[i]))(
+      let { int: cell = min(csv_bits[i]) + k - 1 }
+      in pow(2, k - 1) * (fix(roster[cell div n_days + 1, cell mod n_days + 1]) = 2))
+  } in csv_decided[i]
+    ++ if not csv_yes_no[i] then show(value) elseif value = 1 then "yes" else "no" endif ++ "\n"
+  | i in index_set(csv_decided)
+]"""
 
 
 class Program:
@@ -166,10 +179,28 @@ class Program:
         document.section("The roster file. Its fields are already quoted for CSV.")
         headings = [_field(grid.noun), *map(grid.period.heading, range(grid.period.days))]
         document.given("string", "csv_header", text.string(",".join(headings)))
-        for universe, names in (("ROW", grid.rows), ("OPTION", [o.name for o in grid.options])):
+        for kind, names in (("row", grid.people), ("option", [o.name for o in grid.options])):
             fields = text.array(text.string(_field(name)) for name in names)
-            document.given(f"array[{universe}] of string", f"csv_{universe.lower()}", fields)
-        document.model.append(_OUTPUT)
+            document.given("array[int] of string", f"csv_{kind}", fields)
+        if has_decisions(grid):
+            self._decisions()
+        document.model.append(f"{_OUTPUT}{_DECISIONS * has_decisions(grid)};")
+
+    def _decisions(self) -> None:
+        rows = [
+            (
+                text.string(f"{_field(each.name)},{_field(label)},"),
+                str(each.yes_no).lower(),
+                low,
+                f"{cells[0]}..{cells[-1]}" if len(cells) else "{}",
+            )
+            for each in self.model.grid.decisions
+            for label, low, cells in zip(each.labels, each.low, each.cells, strict=True)
+        ]
+        kinds = {"decided": "string", "yes_no": "bool", "least": "int", "bits": "set of int"}
+        self._document.given("string", "csv_decisions", text.string(",".join(HEADER)))
+        for (name, kind), column in zip(kinds.items(), zip(*rows, strict=True), strict=True):
+            self._document.given(f"array[int] of {kind}", f"csv_{name}", text.array(column))
 
 
 def _fitted(model: Model) -> tuple[tuple[Rule, ...], tuple[Objective, ...]]:

@@ -57,19 +57,19 @@ def with_decisions(ward: Ward, lines: Sequence[tuple[syntax.Decide, Frame]]) -> 
     return replace(ward, grid=grid)
 
 
-def claims(grid: Grid) -> list[Bound]:
-    """Keep each number within its limits, and the spare rows free of all else."""
-    rows, days, options = grid.shape
+def claims(grid: Grid, number: int) -> list[Bound]:
+    """Keep one decision within its limits. The first also keeps the spare rows free of all else."""
+    (rows, days, options), decision = grid.shape, grid.decisions[number]
     found = []
-    if grid.spare:
+    if grid.spare and not number:
         row, day = np.divmod(np.arange(len(grid.people) * days, rows * days), days)
         unused = np.arange(len(row)) >= sum(each.cells.size for each in grid.decisions)
         weights = (np.arange(options) > np.array([[1], [0]])).astype(np.int64)
         stray = Count(Sets.singles(row, rows), Sets.singles(day, days), weights, unused * 1)
         found.append(Bound(Amount.node(stray).whole(), full(len(row), 0), full(len(row), 0)))
-    return found + [
-        Bound(_value(grid, d).whole(), d.low, d.high) for d in grid.decisions if len(d.low)
-    ]
+    if len(decision.low):
+        found.append(Bound(_value(grid, decision).whole(), decision.low, decision.high))
+    return found
 
 
 def _asked(node: syntax.Decide, frame: Frame) -> _Asked:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from wardplan.compiler import limits
@@ -17,8 +19,10 @@ from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.timeline import MARGIN
 from wardplan.compiler.lowering.values import Value
 from wardplan.compiler.lowering.ward import OtherRoster
+from wardplan.compiler.model import Count, Grid, Linear
+from wardplan.compiler.nodes import Node, parts
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import error, suggest
+from wardplan.dsl.diagnostics import InputError, error, suggest
 
 
 def asked(node: syntax.Call, frame: Frame) -> Value:
@@ -31,7 +35,10 @@ def asked(node: syntax.Call, frame: Frame) -> Value:
     found = inner.value(node.arguments[0])
     if not isinstance(found, Amount):
         return found
-    values = Evaluator(inner.ward.grid, roster.cells).value(found.whole())
+    whole = found.whole()
+    if roster.undecided and _decides(whole, frame.ward.grid):
+        raise InputError(replace(roster.undecided, spans=(node.span, *roster.undecided.spans)))
+    values = Evaluator(inner.ward.grid, roster.cells).value(whole)
     known = Exact(values) * Exact.same(found.denominator, len(values)).inverse()
     return Amount.of(known, found.unit).marked(found.marks & VOID)
 
@@ -52,6 +59,18 @@ def keeps(node: syntax.Keeps, who: Ints, frame: Frame) -> list[Demand]:
     kept = exactly(ward, row, day, roster.cells[row, day]).amount
     about = About(owner, row, (day, day))
     return bounded(kept, Amount.same(1, len(day)), None, about, yes_no=True)
+
+
+def _decides(value: Linear, grid: Grid) -> bool:
+    """Tell whether a value depends on a decision."""
+    waiting, seen = list[Node]([value]), set[Node]()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, Count) and node.rows.table[:, len(grid.people) :].any():
+            return True
+        waiting += (new := set(parts(node)) - seen)
+        seen |= new
+    return False
 
 
 def _roster(name: syntax.Name, frame: Frame) -> OtherRoster:

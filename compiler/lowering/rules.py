@@ -121,12 +121,16 @@ class Lowering:
         for node, _ in program.declared(syntax.Stay) if ward.stays else ():
             with within_limits(node.span):
                 rules.append(_hard(STAYS, stays.demands(ward), self.frame(program.root), node.span))
-        for line, _ in program.declared(syntax.Decide)[:1]:
+        limits = []
+        for number, (line, _) in enumerate(program.declared(syntax.Decide)):
             asked = [
                 Demand(c, About(full(len(c), 0)), full(len(c), 0))
-                for c in decisions.claims(ward.grid)
+                for c in decisions.claims(ward.grid, number)
             ]
-            rules.append(_hard(DECIDED, asked, self.frame(program.root), line.span))
+            limits.append(_hard(DECIDED, asked, self.frame(program.root), line.span))
+        if limits:
+            every = tuple(each for rule in limits for each in rule.constraints)
+            rules.append(Rule(DECIDED, limits[0].span, True, 1, every))
         if pins:
             constraints = tuple(_pinned(ward, file, cells) for file, cells in pins if cells)
             rules.append(Rule(PINNED, pins[0][0], True, 1, constraints))

@@ -13,6 +13,7 @@ from wardplan.compiler.exact import Exact
 from wardplan.compiler.lowering.timeline import MARGIN, Timeline
 from wardplan.compiler.lowering.values import Table
 from wardplan.compiler.model import Cells, Grid, Option, Stays
+from wardplan.dsl.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +86,15 @@ class Catalogue:
 
 
 class OtherRoster(NamedTuple):
-    """A roster that is data. Its `days` are those that a sentence means when it names none."""
+    """A roster that is data. Its `days` are those that a sentence means when it names none.
+
+    If it came without its decisions, `undecided` says where they were looked for.
+    """
 
     cells: Cells
     history: Ints | None
     days: Bools
+    undecided: Diagnostic | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from support import wards
-from support.wards import SHIFTS, ward
+from support.wards import SHIFTS, compile_files, files, ward
 
 DATA = {
     "staff": "name,Grade,likes,lead,age\nAna,1,E;N,yes,30\nBo Li,,,,\n7,3,L,no,41",
@@ -202,3 +202,18 @@ def test_a_default_day_is_read_as_a_cell_would_be():
     assert (costs(model, "-E"), costs(model, "E-")) == ((0,), None)
     [mistake] = wards.mistakes(rules.format("2027-01-05"), **details)
     assert mistake.headline == "the period has no dates"
+
+
+@pytest.mark.parametrize("given", ["april list.csv", '"april list.csv"'])
+def test_a_text_can_be_set_with_or_without_its_quotes(given):
+    main = files('parameter file = "staff.csv"')["main.rules"].replace(
+        'from "staff.csv"', "from file"
+    )
+    model = compile_files({"main.rules": main, "april list.csv": "name\nEva"}, {"file": given})
+    assert model.grid.rows == ("Eva",)
+
+
+def test_a_limit_on_a_decision_cites_its_own_line():
+    model = ward("decide lead for each nurse\ndecide spare from 0 to 2 for each nurse")
+    [rule] = [rule for rule in model.rules if rule.name == "Decisions"]
+    assert rule.constraints[-1].origin.span.line == 2

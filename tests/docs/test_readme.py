@@ -29,11 +29,18 @@ def test_the_second_command_is_what_the_checks_run():
     assert "\n".join(steps) in (ROOT / ".ci/run").read_text()
 
 
-@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/language.md", "README.md"])
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/**/*.md")]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_to_files_and_headings(page):
-    text = (ROOT / page).read_text()
-    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
-    anchors = {"#" + re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
-    links = set(re.findall(r"\]\((?!https:)([^)]+)\)", text)) - anchors
-    folder = (ROOT / page).parent
-    assert [link for link in sorted(links) if not (folder / link).exists()] == []
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text()):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
