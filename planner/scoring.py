@@ -79,13 +79,17 @@ def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:
     found = []
     for measure in model.measures:
         origin = measure.origin
-        for entry, value in enumerate(measured(measure, evaluator)):
-            where = place(model.grid, origin, entry)
+        values = measured(measure, evaluator)
+        places = [place(model.grid, origin, entry) for entry in range(len(values))]
+        alike = len({where.words for where in places}) < len(places)
+        for where, value in zip(places, values, strict=True):
+            # The rows of a table without ids may be told apart only by their cells.
+            label = "; ".join(where.subject.bindings.values()) if alike else where.words
             found.append(
                 Measurement(
                     **dict(where.subject),
                     name=measure.name,
-                    label=where.words,
+                    label=label,
                     value=value,
                     unit=origin.unit,
                 )

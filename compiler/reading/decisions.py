@@ -186,7 +186,8 @@ class _Reader:
             headline = (
                 f"`{decision.name}` is not decided for {f'`{label}`' if label else 'a blank'}"
             )
-            remedy = suggest(label, decision.labels, "remove the row")
+            known = f"; it is decided for {_listed(list(decision.labels))}" * bool(decision.labels)
+            remedy = suggest(label, decision.labels, f"mend or remove the row{known}")
             self.strangers.append(Diagnostic(headline, (span,), remedy))
 
     def _read(self, decision: Decision) -> Ints:
