@@ -6,6 +6,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,15 +26,9 @@ _SEARCH = ("backend", "solver", "time_limit", "work_limit", "workers")
 
 def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-
-    def repeated(*flags: str, metavar: str | tuple[str, str], help: str, **how: Any) -> None:
-        help += "; may be repeated"
-        parser.add_argument(*flags, action="append", default=[], metavar=metavar, help=help, **how)
-
-    add = parser.add_argument
+    add, repeated = parser.add_argument, partial(_declare_repeated, parser)
     add("files", type=Path, nargs="+", metavar="FILE.rules", help="one or more rule files")
-    repeated("--vary", metavar="NAME=V1,V2", help="try each of these values of a parameter")
-    repeated("--set", metavar="NAME=VALUE", help="change a parameter for every run")
+    declare_varying(parser)
     add("--seeds", type=int, default=1, metavar="N", help="runs of each variant (default: 1)")
     add("--backend", metavar="|".join(BACKENDS), help="how to search (default: auto)")
     add("--solver", metavar="NAME", help="which MiniZinc solver, with --backend minizinc")
@@ -42,18 +37,30 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--workers", metavar="N", help="threads for each run (default: a share of the cores)")
     declare_running(parser)
     add("--keep", type=Path, metavar="FOLDER", help="save each run's roster and result")
-    repeated("-o", "--output", type=Path, metavar="FILE", help="save a .html page or a .csv table")
     repeated("--trade", nargs=2, metavar=("X", "Y"), help="plot two measures or rules together")
     declare_json(parser)
 
 
+def declare_varying(parser: argparse.ArgumentParser) -> None:
+    """Declare a study's `--vary` and `--set`."""
+    repeated = partial(_declare_repeated, parser)
+    repeated("--vary", metavar="NAME=V1,V2", help="try each of these values of a parameter")
+    repeated("--set", metavar="NAME=VALUE", help="change a parameter for every run")
+
+
+def _declare_repeated(parser: argparse.ArgumentParser, *flags: str, help: str, **how: Any) -> None:
+    parser.add_argument(*flags, action="append", default=[], help=f"{help}; may be repeated", **how)
+
+
 def declare_running(parser: argparse.ArgumentParser) -> None:
-    """Declare where a study's runs are done and saved."""
+    """Declare where a study's runs are done, and where they and its report are saved."""
     add = parser.add_argument
     add("--jobs", metavar="N", help="how many runs go at once (default: enough for the cores)")
     add("--cluster", metavar="ADDRESS", help="do the runs on this Dask scheduler's workers")
     add("--cache", metavar="FOLDER", help="where finished runs wait (default: your cache folder)")
     add("--fresh", action="store_true", help="do every run again, even if it has been done")
+    report = "save a .html page or a .csv table"
+    _declare_repeated(parser, "-o", "--output", type=Path, metavar="FILE", help=report)
 
 
 def running_options(arguments: argparse.Namespace) -> RunOptions:
@@ -83,7 +90,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 
     search = wardplan.SolveOptions.given(**{name: getattr(arguments, name) for name in _SEARCH})
     running = running_options(arguments)
-    plan = Plan(arguments.files, _varied(arguments.vary), settings(arguments), arguments.seeds)
+    plan = Plan(arguments.files, varied(arguments.vary), settings(arguments), arguments.seeds)
     terminal.warn(plan.warnings)
     _check_trades(arguments, (name for case in plan.cases for name in case.names))
     if arguments.keep:
@@ -107,7 +114,8 @@ def run(arguments: argparse.Namespace) -> Exit:
     return _status(comparison)
 
 
-def _varied(texts: Sequence[str]) -> dict[str, list[str]]:
+def varied(texts: Sequence[str]) -> dict[str, list[str]]:
+    """Give the values of each `--vary`."""
     vary: dict[str, list[str]] = {}
     for text in texts:
         name, _, values = (part.strip() for part in text.partition("="))

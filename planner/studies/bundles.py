@@ -11,16 +11,19 @@ from __future__ import annotations
 import io
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
-from typing import Any, NoReturn, Self, cast
+from typing import Any, NoReturn, Self, TypeVar, cast
 
 from wardplan.compiler.model import Model
 from wardplan.compiler.pipeline import compile_program
 from wardplan.compiler.program import Program
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.dsl.diagnostics import error
+
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,22 @@ class Bundle:
         supplied: Mapping[str, Sheet] | None = None,
     ) -> tuple[Self, Model]:
         """Compile a rule file, and keep each file that was read. Those `supplied` are not read."""
+        return cls.record(path, parameters, lambda program: compile_program(program(), supplied))
+
+    @classmethod
+    def record(
+        cls,
+        path: Path,
+        parameters: Mapping[str, str] | None,
+        work: Callable[[Callable[[], Program]], _Found],
+    ) -> tuple[Self, _Found]:
+        """Keep each file that some work reads. It is given a way to read the rules afresh."""
         names: set[str] = set()
         parameters = dict(sorted((parameters or {}).items()))
-        model = compile_program(Program(_watched(path, names), parameters), supplied)
+        found = work(partial(Program, _watched(path, names), parameters))
         places = {name: os.path.realpath(name) for name in sorted(names)}
         contents = {place: _read(name) for name, place in places.items()}
-        return cls(str(path), parameters, places, contents), model
+        return cls(str(path), parameters, places, contents), found
 
     @property
     def inputs(self) -> list[Path]:

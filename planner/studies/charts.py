@@ -8,7 +8,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -97,28 +97,49 @@ def plot(
         axes.set(xlabel=_wrapped(x_label, 55), ylabel=_wrapped(y_label, 35))
         if 0 < len(ticks) <= _MOST_TICKS:
             axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        if names:
-            # A name that starts with an underscore would be left out if it were given at once.
-            blanks = [" "] * len(names)
-            key = figure.legend(
-                marks, blanks, loc="outside lower center", ncols=columns, frameon=False
-            )
-            for text, name in zip(key.get_texts(), names, strict=True):
-                text.set_text(name)
+        _write_key(figure, marks, names, columns)
         return _chart(title, figure)
 
 
 def dots(title: str, values: Sequence[tuple[str, Spread | None]], *, x_label: str = "") -> Chart:
     """Draw a row for each name, from the top down. A row with no value stays empty."""
-    names = [_wrapped(name, 26) for name, _ in values]
+    return rows(title, [name for name, _ in values], {"": [x for _, x in values]}, x_label=x_label)
+
+
+def rows(
+    title: str,
+    labels: Sequence[str],
+    series: Mapping[str, Sequence[Spread | None]],
+    *,
+    x_label: str = "",
+    zero: bool = False,
+) -> Chart:
+    """Draw a row for each label, with a point from each series. `zero` draws a line there."""
+    names, key = [_wrapped(name, 26) for name in labels], list(series) if len(series) > 1 else []
     tallest = max(name.count("\n") + 1 for name in names)
-    with _drawing(0.7 + _LINE * (tallest + 0.7) * len(names)) as (figure, axes):
-        points = [Point(x, Spread.at(at)) if x else None for at, (_, x) in enumerate(values)]
-        _draw(axes, points, 0, joined=False)
+    lines = (tallest + 0.4 + 0.3 * len(series)) * len(names) + 1.5 * bool(key)
+    with _drawing(0.7 + _LINE * lines) as (figure, axes):
+        if zero:
+            axes.axvline(0, color=_STYLE["axes.edgecolor"], linewidth=0.8)
+        marks = []
+        for number, values in enumerate(series.values()):
+            aside = (number - (len(series) - 1) / 2) * 0.6 / len(series)
+            points = [x and Point(x, Spread.at(at + aside)) for at, x in enumerate(values)]
+            marks.append(_draw(axes, points, number, joined=False))
         axes.set_yticks(range(len(names)), names)
         axes.set(xlabel=_wrapped(x_label, 35), ylim=(len(names) - 0.5, -0.5))
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        _write_key(figure, marks, [_wrapped(name, 24) for name in key], 2)
         return _chart(title, figure)
+
+
+def _write_key(figure: Figure, marks: Sequence[Line2D], names: Sequence[str], columns: int) -> None:
+    if names:
+        # A name that starts with an underscore would be left out if it were given at once.
+        blanks = [" "] * len(names)
+        key = figure.legend(marks, blanks, loc="outside lower center", ncols=columns, frameon=False)
+        for text, name in zip(key.get_texts(), names, strict=True):
+            text.set_text(name)
 
 
 @contextlib.contextmanager

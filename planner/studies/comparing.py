@@ -19,7 +19,7 @@ from wardplan.studies.figures import Figures
 from wardplan.studies.options import RunOptions
 from wardplan.studies.results import Comparison, Variant
 from wardplan.studies.runner import Step, run_jobs
-from wardplan.studies.variants import compile_cases, stems_of
+from wardplan.studies.variants import compile_cases, stems_of, varied_texts
 from wardplan.studies.warming import preparation
 
 _KEPT_ENDINGS = (".json", ".csv", ".decisions.csv")
@@ -79,7 +79,7 @@ class Plan:
         if isinstance(files, str | os.PathLike) or not isinstance(files, Iterable):
             files = [files]
         paths = [rule_file(file) for file in files]
-        values = {name: _texts(name, each) for name, each in vary.items()}
+        values = varied_texts(vary)
         self._fixed = {name: str(value) for name, value in parameters.items()}
         self._seeds = range(1, seeds + 1)
         self.cases, self.warnings = compile_cases(paths, values, self._fixed, seeds)
@@ -161,9 +161,3 @@ class Plan:
             workers=search.workers,
             warnings=self.warnings,
         )
-
-
-def _texts(name: str, values: Iterable[object]) -> list[str]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise error(f"the values of `{name}` are not a list", help="give a list, such as [1, 2, 3]")
-    return [str(value).strip() for value in values]

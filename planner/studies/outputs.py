@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from wardplan.dsl.diagnostics import error
@@ -35,11 +35,22 @@ def save_comparison(
     comparison: Comparison, *paths: PathLike, trades: Sequence[Sequence[str]] = ()
 ) -> None:
     """Write a page to each `.html` path, and a row for each run to each `.csv` path."""
-    files = [Path(path) for path in paths]
-    check_reports(files)
-    texts = {file: runs_csv(comparison) for file in files if not is_page(file)}
-    if pages := [file for file in files if is_page(file)]:
+
+    def page() -> str:
         from wardplan.studies.plotting import comparison_page
 
-        texts |= dict.fromkeys(pages, comparison_page(comparison, trades))
+        return comparison_page(comparison, trades)
+
+    save_reports(paths, lambda: runs_csv(comparison), page)
+
+
+def save_reports(
+    paths: Iterable[PathLike], table: Callable[[], str], page: Callable[[], str]
+) -> None:
+    """Write a table or a page to each path. A page is drawn only if one is asked for."""
+    files = [Path(path) for path in paths]
+    check_reports(files)
+    texts = {file: table() for file in files if not is_page(file)}
+    if pages := [file for file in files if is_page(file)]:
+        texts |= dict.fromkeys(pages, page())
     write_files(texts)

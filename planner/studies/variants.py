@@ -13,7 +13,7 @@ from typing import NamedTuple
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error
 from wardplan.studies.bundles import Bundle
 
-_MOST_RUNS = 10_000
+MOST_RUNS = 10_000
 
 
 class Case(NamedTuple):
@@ -29,7 +29,7 @@ def compile_cases(
     files: Sequence[Path], vary: Mapping[str, Sequence[str]], fixed: Mapping[str, str], seeds: int
 ) -> tuple[list[Case], tuple[Diagnostic, ...]]:
     """Give the variants and their warnings, or raise the mistakes of all of them."""
-    _check(files, vary, fixed, seeds)
+    check_variants(files, vary, fixed, seeds, "--seeds")
     cases, labels = [], []
     mistakes: dict[Diagnostic, list[str]] = {}
     warnings: dict[Diagnostic, list[str]] = {}
@@ -73,13 +73,27 @@ def stems_of(labels: Iterable[str]) -> list[str]:
     return list(stems.values())
 
 
-def _check(
-    files: Sequence[Path], vary: Mapping[str, Sequence[str]], fixed: Mapping[str, str], seeds: int
+def varied_texts(vary: Mapping[str, Iterable[object]]) -> dict[str, list[str]]:
+    """Write out the values to try."""
+    for name, values in vary.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            remedy = "give a list, such as [1, 2, 3]"
+            raise error(f"the values of `{name}` are not a list", help=remedy)
+    return {name: [str(value).strip() for value in values] for name, values in vary.items()}
+
+
+def check_variants(
+    files: Sequence[Path],
+    vary: Mapping[str, Sequence[str]],
+    fixed: Mapping[str, str],
+    each: int,
+    flag: str,
 ) -> None:
+    """Refuse variants that repeat, or too many with so many runs `each`, which `flag` sets."""
     if not files:
         raise error("there is nothing to compare", help="give at least one rule file")
     if twice := _repeated([str(file) for file in files]):
-        raise error(f"`{twice}` is given twice", help="for more runs of it, raise `--seeds`")
+        raise error(f"`{twice}` is given twice", help=f"for more runs of it, raise `{flag}`")
     for name, values in vary.items():
         if name in fixed:
             raise error(f"`{name}` is both set and varied", help="keep `--set` or `--vary`")
@@ -87,11 +101,11 @@ def _check(
             remedy = f"write it as in `--vary {name}=1,2,3`"
             raise error(f"a value of `{name}` is missing", help=remedy)
         if twice := _repeated(values):
-            remedy = "give each value once; for more runs of it, raise `--seeds`"
+            remedy = f"give each value once; for more runs of it, raise `{flag}`"
             raise error(f"`{name}` is given `{twice}` twice", help=remedy)
-    if (runs := len(files) * math.prod(map(len, vary.values())) * seeds) > _MOST_RUNS:
-        headline = f"that is {runs:,} runs, and a comparison has at most {_MOST_RUNS:,}"
-        raise error(headline, help="try fewer values or fewer seeds")
+    if (runs := len(files) * math.prod(map(len, vary.values())) * each) > MOST_RUNS:
+        headline = f"that is {runs:,} runs, and a study has at most {MOST_RUNS:,}"
+        raise error(headline, help=f"try fewer values, or lower `{flag}`")
 
 
 def _repeated(texts: Sequence[str]) -> str | None:
