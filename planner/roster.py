@@ -151,6 +151,8 @@ def cells_of(roster: RosterLike, grid: Grid) -> Cells:
     """Match a roster to a grid by its names, so that one made for another model is read rightly."""
     if isinstance(roster, str | os.PathLike):
         return read_roster(Path(roster), grid)
+    if isinstance(roster, Roster) and roster.grid is grid:
+        return roster.cells.copy()
     return _matched(roster, None, grid)
 
 

@@ -15,6 +15,7 @@ from wardplan.commands.shared import Exit, declare_json, declare_rules, load_rul
 if TYPE_CHECKING:
     from wardplan.compiler.model import Model
     from wardplan.results import Report
+    from wardplan.roster import Roster
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -27,15 +28,18 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     """Check the files, and the roster if there is one."""
+    from wardplan.roster import Roster, cells_of
+
     model = load_rules(arguments).model
     if arguments.roster is None:
         _describe(model, arguments)
         return Exit.FINE
-    report = wardplan.check(model, arguments.roster, breaches_per_rule=arguments.most)
+    roster = Roster(model.grid, cells_of(arguments.roster, model.grid))
+    report = wardplan.check(model, roster, breaches_per_rule=arguments.most)
     if arguments.json:
         terminal.say_json(report.model_dump(mode="json"))
     else:
-        _show(report)
+        _show(model, roster, report)
     return Exit.FINE if report.legal else Exit.BROKEN
 
 
@@ -56,7 +60,8 @@ def _describe(model: Model, arguments: argparse.Namespace) -> None:
         terminal.say(f"{arguments.rules} and its tables are valid: {words}.")
 
 
-def _show(report: Report) -> None:
+def _show(model: Model, roster: Roster, report: Report) -> None:
+    from wardplan.reports.plans import plan_lines
     from wardplan.reports.tables import result_tables
     from wardplan.wording import number
 
@@ -67,6 +72,8 @@ def _show(report: Report) -> None:
         if hidden := violations[name] - len(listed):
             terminal.say(f'... and {hidden} more of "{name}"')
             terminal.say()
+    if model.stays:
+        terminal.show([*plan_lines(model, roster, terminal.width()), ""])
     for table in result_tables(report, everything=True):
         terminal.show([table, ""])
     broken = sum(rule.violations for rule in report.rules if rule.hard)

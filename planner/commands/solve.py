@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Solve, save the roster and show it."""
     from wardplan import exporting
     from wardplan.commands.progress import showing_progress, stop_on_signal
-    from wardplan.reports.grid import is_huge
+    from wardplan.reports.plans import is_huge
 
     options = wardplan.SolveOptions.given(
         **{name: getattr(arguments, name) for name in wardplan.SolveOptions.model_fields}
@@ -62,13 +62,13 @@ def run(arguments: argparse.Namespace) -> Exit:
     reading = _MOST_READING_SHARE * max(options.seconds, _LEAST_READING_SECONDS)
     loaded = _by(arguments.began + reading, lambda: load_rules(arguments))
     if loaded is None:
-        _deliver(_unread(options.backend, arguments.began), arguments)
+        _deliver(None, _unread(options.backend, arguments.began), arguments)
         return Exit.OUT_OF_TIME
     model = loaded.model
     if arguments.output:
         inputs = {*loaded.inputs, *_kept(arguments.start, model)}
         exporting.check_outputs(arguments.output, inputs, model)
-    elif is_huge(model.grid) and not arguments.json:
+    elif is_huge(model) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
     writing = exporting.seconds_to_save(model, arguments.output)
@@ -96,7 +96,7 @@ def run(arguments: argparse.Namespace) -> Exit:
             )
             seconds = round(time.monotonic() - arguments.began, 3)
             solution = solution.model_copy(update={"seconds": seconds})
-        _deliver(solution, arguments, explanation, _save(model, solution, arguments))
+        _deliver(model, solution, arguments, explanation, _save(model, solution, arguments))
     if solution.roster is not None:
         return Exit.BROKEN if solution.breaches else Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
@@ -161,11 +161,12 @@ def _save(model: Model, solution: Solution, arguments: argparse.Namespace) -> li
         return [] if solution.roster is None else save(model, solution.roster, arguments.output)
     except Exception:
         if not arguments.json:
-            _show(solution)  # The search's result should not be lost with the file.
+            _show(model, solution)  # The search's result should not be lost with the file.
         raise
 
 
 def _deliver(
+    model: Model | None,
     solution: Solution,
     arguments: argparse.Namespace,
     explanation: Explanation | None = None,
@@ -184,17 +185,17 @@ def _deliver(
         why = found.model_dump(mode="json", include=keys)
         terminal.say_json(solution.model_dump(mode="json") | why)
         return
-    _show(solution)
+    _show(model, solution)
     for line in saved:
         terminal.say(line)
 
 
-def _show(solution: Solution) -> None:
-    from wardplan.reports.grid import roster_lines
+def _show(model: Model | None, solution: Solution) -> None:
+    from wardplan.reports.plans import plan_lines
     from wardplan.reports.tables import result_tables
 
-    if solution.roster is not None:
-        terminal.show([*roster_lines(solution.roster, terminal.width()), ""])
+    if model is not None and solution.roster is not None:
+        terminal.show([*plan_lines(model, solution.roster, terminal.width()), ""])
         terminal.list_diagnostics(breach.diagnostic for breach in solution.breaches)
         for table in result_tables(solution):
             terminal.show([table, ""])
