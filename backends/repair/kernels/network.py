@@ -26,7 +26,7 @@ def chance(dials: Record) -> float:
 
 
 @inline
-def priced_slope(network: Network, node: Record, value: int, price: float, rate: float) -> float:
+def priced_slope(network: Network, node: Record, value: float, price: float, rate: float) -> float:
     """Give the price, moved by `rate` for each unit past a threshold, within the weights."""
     slope: float = node.least_slope
     limit = slope
@@ -39,7 +39,7 @@ def priced_slope(network: Network, node: Record, value: int, price: float, rate:
 
 
 @inline
-def penalty(network: Network, node: Record, value: int, price: float, rho: float) -> float:
+def penalty(network: Network, node: Record, value: float, price: float, rho: float) -> float:
     """Give what a node costs at some value."""
     cost: float = node.slope * value
     nearest = float(value)

@@ -1,0 +1,204 @@
+"""A row's cheapest schedule under prices, found exactly, so that it can take part in a bound.
+
+Unlike a rebuild, this follows a row's totals over their whole range and in double precision. One
+total is the *inner* one, whose values lie side by side. The others are packed into an *outer* code.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.backends.repair.kernels.cells import counted
+from wardplan.backends.repair.kernels.compiling import inline, inner, vectorised
+from wardplan.backends.repair.kernels.tables import (
+    COUNTERS,
+    FORBIDDEN,
+    REACHABLE,
+    Machines,
+    Record,
+    Table,
+    record,
+)
+
+FRAME = record(i8="inner least outer states code place closing")
+"""A row's inner total ends from `least` to below `inner`. Its `outer` codes start at `code`, their
+`places` at `place`, and the cost of ending on each pair of totals at `closing`."""
+
+ENTRY = record(f8="gain", i8="tie")
+STEP = record(i4="inner outer")
+COUNTER = record(i8="tie outer")
+
+
+class Rows(NamedTuple):
+    """What each row may do, and what that adds to the priced quantities, or *ties*.
+
+    An option's `entries` start at `starts[(row * days + day) * options + option]`. `places` gives
+    an outer code's position in `codes`, or -1 where a total has gone too far.
+    """
+
+    own: Table
+    machines: Machines
+    starts: Table
+    entries: Table
+    steps: Table
+    counters: Table
+    frames: Table
+    codes: Table
+    places: Table
+    closings: Table
+
+
+class Slate(NamedTuple):
+    """One thread's working space. The schedule found is left in `cells` and `counts`."""
+
+    barred: Table
+    costs: Table
+    table: Table
+    alive: Table
+    ranges: Table
+    heads: Table
+    chain: Table
+    cells: Table
+    counts: Table
+    work: Table
+
+
+@inner
+def cheapest(rows: Rows, slate: Slate, prices: Table, row: int) -> float:
+    """Give the least cost of a row, which is `FORBIDDEN` if it has no schedule."""
+    frame, days = rows.frames[row], len(slate.cells)
+    _price(rows, slate, prices, row)
+    for at in range((days + 1) * frame.states * frame.outer):
+        slate.alive[at] = False
+    slate.alive[0], slate.table[0] = True, 0.0
+    for day in range(days):
+        _advance(rows, slate, prices, row, day)
+    least, state, outer, lane = FORBIDDEN, 0, 0, 0
+    for at in range(frame.states * frame.outer):
+        vector = days * frame.states * frame.outer + at
+        for each in range(slate.ranges[days, 0], slate.ranges[days, 1] * slate.alive[vector]):
+            cost = slate.table[vector * frame.inner + each]
+            cost += rows.closings[frame.closing + at % frame.outer * frame.inner + each]
+            if cost < least:
+                least, state, outer, lane = cost, at // frame.outer, at % frame.outer, each
+    if least >= REACHABLE:
+        return FORBIDDEN
+    _trace(rows, slate, prices, row, state, outer, lane)
+    return least
+
+
+@inline
+def _price(rows: Rows, slate: Slate, prices: Table, row: int) -> None:
+    """Cost each option, and find the inner totals through which each day can pass."""
+    (days, options), frame, ranges = slate.costs.shape, rows.frames[row], slate.ranges
+    ranges[0, 0], ranges[0, 1] = 0, 1
+    for day in range(days):
+        most, first = 0, (row * days + day) * options
+        for option in range(options):
+            cost = FORBIDDEN if slate.barred[row, day, option] else rows.own[row, day, option]
+            if cost < REACHABLE:
+                most = max(most, rows.steps[row, day, option].inner)
+                for at in range(rows.starts[first + option], rows.starts[first + option + 1]):
+                    cost += rows.entries[at].gain * prices[rows.entries[at].tie]
+            slate.costs[day, option] = cost
+        ranges[day + 1, 1] = ranges[day, 1] + most
+    spare = ranges[days, 1] - frame.least
+    for day in range(days + 1):
+        ranges[day, 0] = max(ranges[day, 1] - spare, 0)
+        ranges[day, 1] = min(ranges[day, 1], frame.inner)
+    slate.work[0] += 6 * days * options
+
+
+@inline
+def _counting(rows: Rows, prices: Table, row: int, edge: Record) -> tuple[int, float]:
+    """Give an edge's outer step and its cost."""
+    step, cost = 0, edge.cost
+    for place in range(COUNTERS if edge.counts else 0):
+        counter, count = rows.counters[row, place], counted(edge.counts, place)
+        step += count * counter.outer
+        if counter.tie >= 0:
+            cost += count * prices[counter.tie]
+    return step, cost
+
+
+@inline
+def _choose(rows: Rows, slate: Slate, row: int, day: int) -> None:
+    """Chain, for each kind of option, the cheapest one of each step."""
+    number, costs, steps = rows.machines.layer_of[row, day], slate.costs[day], rows.steps[row, day]
+    for kind in range(rows.machines.layers[number].kinds):
+        slate.heads[kind] = -1
+    for option in range(len(costs)):
+        kind, step, wanted = rows.machines.kind_of[number, option], steps[option], True
+        for rival in range(len(costs) if costs[option] < REACHABLE else 0):
+            if (costs[rival], rival) < (costs[option], option):
+                alike = steps[rival].inner == step.inner and steps[rival].outer == step.outer
+                wanted &= not (alike and rows.machines.kind_of[number, rival] == kind)
+        if wanted and costs[option] < REACHABLE:
+            slate.chain[option], slate.heads[kind] = slate.heads[kind], option
+
+
+@vectorised
+def _relax(table: Table, target: np.uint64, source: np.uint64, size: int, cost: float) -> None:
+    for at in range(np.uint64(size)):
+        other, held = table[source + at] + cost, table[target + at]
+        table[target + at] = other if other < held else held
+
+
+@inline
+def _advance(rows: Rows, slate: Slate, prices: Table, row: int, day: int) -> None:
+    machines, frame, ranges, work = rows.machines, rows.frames[row], slate.ranges, 0
+    layer = machines.layers[machines.layer_of[row, day]]
+    _choose(rows, slate, row, day)
+    starts = machines.starts[layer.edge_starts :]
+    for edge in machines.edges[starts[0] : starts[layer.targets]]:
+        sources = (day * frame.states + edge.source) * frame.outer
+        targets = ((day + 1) * frame.states + edge.target) * frame.outer
+        option, (counting, cost) = slate.heads[edge.kind], _counting(rows, prices, row, edge)
+        while option >= 0:
+            step, total = rows.steps[row, day, option], cost + slate.costs[day, option]
+            first = max(ranges[day, 0] + step.inner, ranges[day + 1, 0])
+            size = min(ranges[day, 1] + step.inner, ranges[day + 1, 1]) - first
+            for outer in range(frame.outer if size > 0 else 0):
+                code = rows.codes[frame.code + outer] + step.outer + counting
+                place = rows.places[frame.place + code]
+                if place >= 0 and slate.alive[sources + outer]:
+                    target = (targets + place) * frame.inner
+                    if not slate.alive[targets + place]:
+                        slate.alive[targets + place] = True
+                        for at in range(ranges[day + 1, 0], ranges[day + 1, 1]):
+                            slate.table[np.uint64(target + at)] = FORBIDDEN
+                    source = (sources + outer) * frame.inner + first - step.inner
+                    _relax(slate.table, np.uint64(target + first), np.uint64(source), size, total)
+                    work += size + 24
+            option, work = slate.chain[option], work + 12
+    slate.work[0] += work // 8
+
+
+@inline
+def _trace(
+    rows: Rows, slate: Slate, prices: Table, row: int, state: int, outer: int, lane: int
+) -> None:
+    """Walk back from the best end, working out again which edge each cost came by."""
+    machines, frame = rows.machines, rows.frames[row]
+    for day in range(len(slate.cells) - 1, -1, -1):
+        starts = machines.starts[machines.layers[machines.layer_of[row, day]].edge_starts :]
+        _choose(rows, slate, row, day)
+        best, came = np.inf, (state, outer, lane)
+        for edge in machines.edges[starts[state] : starts[state + 1]]:
+            option, (counting, cost) = slate.heads[edge.kind], _counting(rows, prices, row, edge)
+            while option >= 0:
+                step = rows.steps[row, day, option]
+                code = rows.codes[frame.code + outer] - step.outer - counting
+                place = rows.places[frame.place + code] if code >= 0 else -1
+                vector = (day * frame.states + edge.source) * frame.outer + place
+                before = lane - step.inner
+                inside = place >= 0 and slate.ranges[day, 0] <= before < slate.ranges[day, 1]
+                if inside and slate.alive[vector]:
+                    total = slate.table[vector * frame.inner + before] + cost
+                    if total + slate.costs[day, option] < best:
+                        best, came = total + slate.costs[day, option], (edge.source, place, before)
+                        slate.cells[day], slate.counts[day] = option, edge.counts
+                option = slate.chain[option]
+        state, outer, lane = came

@@ -1,0 +1,229 @@
+"""A plan as rows that are each solved exactly, and linear ties between them.
+
+Whatever does not fit is left out. That only ever lowers the cost, so a bound stays true.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.backends.repair.goals import hinge_costs
+from wardplan.backends.repair.kernels.pricing import COUNTER, ENTRY, FRAME, STEP, Rows
+from wardplan.backends.repair.kernels.tables import (
+    COUNTER_BITS,
+    COUNTERS,
+    FORBIDDEN,
+    REACHABLE,
+    Network,
+    Problem,
+    Table,
+)
+from wardplan.backends.repair.operations import Op
+from wardplan.backends.repair.plan import Plan
+from wardplan.compiler.arrays import Bools, Floats, Ints, Sets, distinct, ranges
+
+_MOST_TABLE = 6_000_000
+"""The costs that one row's search may hold."""
+
+
+class Relaxation(NamedTuple):
+    """`network` has the ties, whose values are `bases` with nobody working.
+
+    It is `whole` if no rule was left out.
+    """
+
+    rows: Rows
+    network: Network
+    bases: Ints
+    whole: bool
+
+
+class _Total(NamedTuple):
+    """One row's own quantity: what each option adds, or which counter, and each value's cost."""
+
+    node: int
+    steps: Ints | None
+    counter: int
+    most: int
+    costs: Floats
+
+
+def relaxed(plan: Plan, work: float) -> Relaxation | None:
+    """Relax a plan so that one row's search takes about so much work, if a bound can be had."""
+    problem, bases = plan.problem, plan.levels["input"]
+    nodes, hinges = problem.network.nodes, problem.network.hinges
+    leaf = nodes["source"] == nodes["source_end"]
+    rewarded = (nodes["slope"] != 0) & ~((nodes["slope"] > 0) & _never_negative(problem, bases))
+    if not plan.complete or (rewarded & ~leaf).any():
+        return None
+    count, days, options = problem.own.shape
+    cell, node, gain = _gains(problem)
+    steps, counters = np.zeros(problem.own.shape, STEP), np.zeros((count, COUNTERS), COUNTER)
+    counters["tie"], frames = -1, np.zeros(count, FRAME)
+    tally_rows, _ = ranges(*_span(problem.reach.rows, "tally"))
+    counting = problem.reach.tallies["counter"] >= 0
+    places = tally_rows[counting], problem.reach.tallies["counter"][counting]
+    counters["tie"][places] = problem.reach.tallies["node"][counting]
+    owners = distinct(node, cell // (days * options))[0]
+    asked = leaf & ((nodes["hinge"] < nodes["hinge_end"]) | (nodes["slope"] != 0))
+    private = asked & (np.bincount(node[owners], minlength=len(nodes)) <= 1)
+    ends = np.searchsorted(cell, np.arange(count + 1) * days * options)
+    tied, parts = asked.copy(), list[tuple[Ints, Ints, Floats]]()
+    for row in range(count):
+        own = slice(ends[row], ends[row + 1])
+        sums = cell[own] % (days * options), node[own], gain[own]
+        totals = _followed(problem, row, _totals(plan, row, private, *sums), work)
+        tied[[total.node for total in totals]] = False
+        parts.append(_framed(totals, frames[row], steps[row], counters[row]))
+    frames["states"] = _states(problem)
+    for name, column in zip(("code", "place", "closing"), zip(*parts, strict=True), strict=True):
+        frames[name] = np.cumsum([0, *map(len, column)])[:-1]
+    number = np.append(np.where(tied, np.cumsum(tied) - 1, -1), -1)
+    counters["tie"], kept = number[counters["tie"]], tied[node]
+    entries = np.zeros(kept.sum(), ENTRY)
+    entries["tie"], entries["gain"] = number[node[kept]], gain[kept]
+    starts = np.searchsorted(cell[kept], np.arange(problem.own.size + 1))
+    tables = starts, entries, steps, counters, frames, *map(np.concatenate, zip(*parts, strict=True))
+    owner, _ = ranges(*_span(nodes, "hinge"))
+    straight, ties = tied[owner] & (hinges["power"] == 1), nodes[tied]
+    bounds = np.searchsorted(number[owner[straight]], np.arange(len(ties) + 1))
+    ties["hinge"], ties["hinge_end"] = bounds[:-1], bounds[1:]
+    whole = leaf.all() and (straight == tied[owner]).all()
+    network = problem.network._replace(nodes=ties, hinges=hinges[straight])
+    return Relaxation(Rows(problem.own, problem.machines, *tables), network, bases[tied], whole)
+
+
+def _span(table: Table, name: str) -> tuple[Ints, Ints]:
+    first = table[name].astype(np.int64)
+    return first, table[f"{name}_end"] - first
+
+
+def _never_negative(problem: Problem, bases: Ints) -> Bools:
+    """Give nodes that are sure to be so. Only those that are plainly so are found."""
+    network = problem.network
+    source, _ = ranges(*_span(network.nodes, "user"))
+    user, op = network.users["node"], network.nodes["op"]
+    clipped = (op == Op.POSITIVE) | (op == Op.EXCESS)
+    sure = clipped | (bases >= 0)
+    boxes = problem.reach.boxes
+    falling = (problem.reach.weights < problem.reach.weights[:, :1]).any(axis=1)
+    sure[boxes["node"][(boxes["factor"] < 0) | falling[boxes["weights"]]]] = False
+    while (lost := sure[user] & ~clipped[user] & (~sure[source] | (network.users["factor"] < 0))).any():
+        sure[user[lost]] = False
+    found: Bools = sure
+    return found
+
+
+def _gains(problem: Problem) -> tuple[Ints, Ints, Ints]:
+    """Give each allowed option of each cell, in order, with a sum that it adds to and how much."""
+    reach, (_, days, options) = problem.reach, problem.own.shape
+    row, at = ranges(*_span(reach.rows, "crew"))
+    first = reach.daily[reach.crews[at], 0].astype(np.int64)
+    member, daily = ranges(first, reach.daily[reach.crews[at], -1] - first)
+    owner, _ = ranges(*_span(reach.rows, "tally"))
+    tally, long = ranges(*_span(reach.tallies, "box"))
+    row, boxes = np.append(row[member], owner[tally]), reach.boxes[np.append(daily, long)]
+    at, day = Sets(reach.day_sets, boxes["days"].astype(np.int64)).pairs()
+    above = reach.weights - reach.weights[:, :1]
+    each, option = Sets(above != 0, boxes["weights"][at].astype(np.int64)).pairs()
+    cell = ((row[at] * days + day) * options)[each] + option
+    order = np.argsort(cell, kind="stable")
+    order = order[problem.own.flat[cell[order]] < REACHABLE]
+    boxes = boxes[at[each[order]]]
+    gain = boxes["factor"] * above[boxes["weights"], option[order]]
+    return cell[order], boxes["node"].astype(np.int64), gain
+
+
+def _totals(plan: Plan, row: int, private: Bools, cell: Ints, node: Ints, gain: Ints) -> list[_Total]:
+    """List a row's own totals that only ever grow, or only ever fall, and could cost something."""
+    problem, found = plan.problem, []
+    own, (_, days, options) = problem.reach.rows[row], problem.own.shape
+    for tally in problem.reach.tallies[own["tally"] : own["tally_end"]]:
+        number, steps, unit = int(tally["node"]), None, 1
+        if not private[number]:
+            continue
+        most = int(tally["high"])
+        reach = most * days
+        if tally["counter"] < 0:
+            mine = node == number
+            steps = np.bincount(cell[mine], gain[mine], days * options).astype(np.int64)
+            unit = max(int(np.gcd.reduce(steps)), 1) * (-1 if steps.min() < 0 else 1)
+            steps = steps.reshape(days, options) // unit
+            most, reach = int(steps.max()), int(steps.max(axis=1).sum())
+            if steps.min() < 0 or reach > _MOST_TABLE // days:
+                continue
+        else:
+            reach = _most_counted(problem, row, int(tally["counter"]))
+        asked = problem.network.nodes[number]
+        hinges = problem.network.hinges[asked["hinge"] : asked["hinge_end"]]
+        values = plan.levels["input"][number] + unit * np.arange(reach + 1)
+        costs = hinge_costs(hinges, values[None, :]).sum(axis=0) + asked["slope"] * values
+        if len(allowed := np.flatnonzero(costs < np.inf)) and costs.any():
+            found.append(_Total(number, steps, tally["counter"], most, costs[: allowed[-1] + 1]))
+    return found
+
+
+def _edges(problem: Problem, row: int) -> tuple[Ints, Ints]:
+    """Give where each day's edges start, and how many there are."""
+    machines = problem.machines
+    layers = machines.layers[machines.layer_of[row]]
+    first = machines.starts[layers["edge_starts"]].astype(np.int64)
+    return first, machines.starts[layers["edge_starts"] + layers["targets"]] - first
+
+
+def _most_counted(problem: Problem, row: int, counter: int) -> int:
+    first, sizes = _edges(problem, row)
+    counts = problem.machines.edges["counts"][ranges(first, sizes)[1]]
+    each = (counts >> counter * COUNTER_BITS) % (1 << COUNTER_BITS)
+    return int(np.maximum.reduceat(each, np.cumsum(sizes) - sizes).sum())
+
+
+def _states(problem: Problem) -> Ints:
+    layers = problem.machines.layers[problem.machines.layer_of]
+    states: Ints = np.maximum(layers["states"], layers["targets"]).max(axis=1)
+    return states
+
+
+def _followed(problem: Problem, row: int, totals: list[_Total], work: float) -> list[_Total]:
+    """Choose the totals to follow: the one that most options add to, then counters, then small."""
+    layers = problem.machines.layers[problem.machines.layer_of[row]]
+    vectors = (len(layers) + 1) * int(max(layers["states"].max(), layers["targets"].max()))
+    edges = int(_edges(problem, row)[1].sum())
+    sums = [total for total in totals if total.steps is not None]
+    broadest = max(sums, key=lambda total: np.count_nonzero(total.steps), default=None)
+    totals.sort(key=lambda t: (t is not broadest, t.steps is not None, len(t.costs)))
+    chosen = list[_Total]()
+    for total in totals:
+        first, *others = [*chosen, total]
+        inner = len(first.costs) if first.steps is not None else 1
+        outer = math.prod(len(each.costs) for each in (first, *others)) // inner
+        codes = math.prod(len(each.costs) + each.most for each in (first, *others)) // inner
+        fits = max(vectors * inner * outer, codes) <= _MOST_TABLE
+        if fits and edges * outer * (inner / 2 + 24) / 8 <= work:
+            chosen.append(total)
+    return chosen
+
+
+def _framed(
+    totals: list[_Total], frame: Table, steps: Table, counters: Table
+) -> tuple[Ints, Ints, Floats]:
+    """Fill in a row's frame and steps. Give its outer codes, their places, and the closing costs."""
+    inner, codes, outer, stride = np.zeros(1), np.zeros(1, np.int64), np.zeros(1), 1
+    for at, total in enumerate(totals):
+        if total.steps is None:
+            counters["outer"][total.counter] = stride
+        elif at:
+            steps["outer"] += total.steps * stride
+        else:
+            steps["inner"], inner = total.steps, total.costs
+            continue
+        codes = np.add.outer(stride * np.arange(len(total.costs)), codes).ravel()
+        outer = np.add.outer(total.costs, outer).ravel()
+        stride *= len(total.costs) + total.most
+    frame["inner"], frame["least"], frame["outer"] = len(inner), (inner < np.inf).argmax(), len(codes)
+    places = np.full(stride, -1)
+    places[codes] = np.arange(len(codes))
+    return codes, places, np.minimum(np.add.outer(outer, inner).ravel(), FORBIDDEN)
