@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     for line in () if arguments.json else lines(result):
         terminal.say(line)
     assert result.roster is not None
-    check_outputs(arguments.output, tables)
+    check_outputs(arguments.output, inputs | tables, result.model)
     saved = save(result.model, result.roster, arguments.output) if arguments.output else []
     if arguments.json:
         terminal.say_json(result.model_dump(mode="json"))

@@ -63,12 +63,12 @@ def replan(
     whole = Search(began + options.seconds, options.seed, options.workers, stop=stop)
     search = replace(portion(whole, _SEARCHING_SHARE), work_limit=options.work_limit)
     morning = Replanner(_program(rules, parameters or {})).replan(
-        arguments.roster(published, "published"),
+        arguments.source(published, "published"),
         now,
         portion(search, _BEST_SHARE) if most else search,
         absences=absences,
         window=days,
-        original=None if original is None else arguments.roster(original, "original"),
+        original=None if original is None else arguments.source(original, "original"),
         brief=time_limit is None and work_limit is None,
         check=lambda grid: arguments.check_days(grid, now, days, absences),
     )

@@ -15,7 +15,7 @@ from wardplan.compiler.reading.cells import parse_cells
 from wardplan.compiler.reading.rosters import read_grid
 from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.dsl.diagnostics import error
-from wardplan.replanning.compiling import Absence, Day, place_of, sheet_of
+from wardplan.replanning.compiling import Absence, Day, Source, place_of, sheet_of
 from wardplan.roster import Roster, RosterLike
 
 DayLike: TypeAlias = Day | str
@@ -56,6 +56,11 @@ def absence(given: Sequence[DayLike]) -> Absence:
     who, *days = given
     first, last = (day(each, f"a day of {who}'s absence") for each in (days[0], days[-1]))
     return Absence(str(who), first, last)
+
+
+def source(given: RosterLike, name: str) -> Source:
+    """Take a roster. A file is left to be read by the ward's own conventions and names."""
+    return Path(given) if isinstance(given, str | os.PathLike) else roster(given, name)
 
 
 def roster(given: RosterLike, name: str) -> Sheet:

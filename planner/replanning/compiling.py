@@ -6,6 +6,7 @@ import datetime
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,22 +15,28 @@ from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools
 from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.lowering.ward import Ward
-from wardplan.compiler.model import Cells, Grid, Model, Rule
+from wardplan.compiler.model import Cells, Grid, Model, Period, Rule
 from wardplan.compiler.program import LIBRARY, Module, Program
-from wardplan.compiler.reading.cells import parse_cells
-from wardplan.compiler.reading.rosters import Pin, loose_cells
+from wardplan.compiler.reading.conventions import Conventions
+from wardplan.compiler.reading.dates import read_dates
+from wardplan.compiler.reading.decisions import has_decisions, with_known_decisions
+from wardplan.compiler.reading.notices import noting_notices
+from wardplan.compiler.reading.rosters import Pin, loose_cells, read_grid
 from wardplan.compiler.reading.sheets import Sheet, plain
 from wardplan.compiler.setting import Setting
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, suggest
 from wardplan.dsl.parser import parse_value
-from wardplan.roster import Roster
+from wardplan.roster import Roster, decisions_sheet
 
 FEWEST_CHANGES = "Fewest changes"
 _RULES = LIBRARY / "replanning.rules"
 
 Day: TypeAlias = datetime.date | int
 """A date, or a day's number from 1 in the published roster."""
+
+Source: TypeAlias = Sheet | Path
+"""A sheet, or a roster's file, which is read once the ward's names are known."""
 
 
 class Absence(NamedTuple):
@@ -83,14 +90,14 @@ class Compiler:
 
     def situation(
         self,
-        published: Sheet,
+        published: Source,
         today: Day,
         absences: Iterable[Absence],
         window: int | None,
-        supplied: Mapping[str, Sheet],
+        supplied: Mapping[str, Source],
     ) -> Situation:
         """Compile. `supplied` replaces tables and rosters by name, and may hold `original`."""
-        dates = dates_of(published)
+        dates = self._dates(published)
         today = as_date(today, dates)
         self._set_days(today, window, dates)
         away = [
@@ -109,6 +116,19 @@ class Compiler:
         short = situation.whole.grid is not model.grid
         kept = tuple(each for each in warnings if not self._is_expected(each, short))
         return replace(situation, model=replace(model, warnings=kept))
+
+    def _dates(self, roster: Source) -> Dates | None:
+        """Give the dates that head a roster's columns. The period may depend on them."""
+        conventions = _Setting(self._program, {}, {}, 1).conventions
+        if isinstance(roster, Path):
+            # What is assumed about the file is said when it is read with the ward's names.
+            with noting_notices():
+                roster = read_grid(roster, encoding=conventions.encoding)
+        headings = roster.header[1:]
+        dates = read_dates(headings, conventions.dates, consecutive=True)
+        if dates.problems or not headings:
+            return None
+        return Dates(dates.values[headings[0]], dates.values[headings[-1]])
 
     def _is_expected(self, warning: Diagnostic, short: bool) -> bool:
         """On any one morning, a line about that morning or about other days may ask nothing."""
@@ -142,12 +162,6 @@ def is_fewest_changes(rule: Rule) -> bool:
     return (rule.name, rule.span.file) == (FEWEST_CHANGES, str(_RULES))
 
 
-def dates_of(roster: Sheet) -> Dates | None:
-    """Give the dates that head a roster's columns, unless its days are numbered."""
-    dates, problems = parse_cells("date", roster.header[1:2] + roster.header[1:][-1:])
-    return Dates(*dates) if dates and not problems else None
-
-
 def as_date(day: Day, dates: Dates | None) -> Day:
     """Turn a day's number into its date, where the roster has dates."""
     return dates.first + datetime.timedelta(day - 1) if dates and isinstance(day, int) else day
@@ -165,9 +179,11 @@ def place_of(day: Day, grid: Grid) -> int:
 def sheet_of(roster: Roster, name: str) -> Sheet:
     """Write a roster out, so that a model with other rows or options can read it by name."""
     names = np.array([plain(option.name) for option in roster.grid.options], object)
-    cells = names[roster.cells].tolist()
-    rows = [[who, *taken] for who, taken in zip(roster.grid.rows, cells, strict=True)]
-    return Sheet(name, (roster.grid.noun, *roster.days), 1, rows, list(range(2, len(rows) + 2)))
+    cells = names[roster.cells[: len(roster)]].tolist()
+    rows = [[who, *taken] for who, taken in zip(roster, cells, strict=True)]
+    header, lines = (roster.grid.noun, *roster.days), list(range(2, len(rows) + 2))
+    decisions = decisions_sheet(roster.decisions) if has_decisions(roster.grid) else None
+    return Sheet(name, header, 1, rows, lines, decisions=decisions)
 
 
 class _Setting(Setting):
@@ -177,17 +193,33 @@ class _Setting(Setting):
     _offset: int
 
     def __init__(
-        self, program: Program, supplied: Mapping[str, Sheet], read: dict[str, Sheet], today: Day
+        self, program: Program, supplied: Mapping[str, Source], read: dict[str, Sheet], today: Day
     ) -> None:
-        super().__init__(program, supplied)
+        super().__init__(program)
         self._given, self._read, self._today = supplied, read, today
+        self._files: dict[Path, Sheet] = {}
+
+    @property
+    def conventions(self) -> Conventions:
+        """What `read files with` says."""
+        return self._sources.conventions
 
     def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
         """Give a sheet that is handed over, or was read on an earlier morning."""
         name = node.name.text
-        if name not in self._given and name not in self._read:
+        if name in self._given:
+            return self._handed_over(name)
+        if name not in self._read:
             self._read[name] = super().sheet(node, module)
-        return self._given.get(name) or self._read[name]
+        return self._read[name]
+
+    def _handed_over(self, name: str) -> Sheet:
+        source = self._given[name]
+        if isinstance(source, Sheet):
+            return source
+        if source not in self._files:
+            self._files[source] = read_grid(source, grid=self._grid, decided=True)
+        return self._files[source]
 
     def ward(self) -> Ward:
         """Read everything. The published roster has the period's own past."""
@@ -210,14 +242,14 @@ class _Setting(Setting):
 
     def situation(self, model: Model) -> Situation:
         """Place the published roster beside the model that this setting gave."""
-        grid, rows = model.grid, self._own_rows(self._given["published"]).rows
-        listed, staff = {row[0] for row in rows}, set(grid.rows)
+        grid, rows = model.grid, self._own_rows(self._handed_over("published")).rows
+        listed, staff = {row[0] for row in rows}, set(grid.people)
         work = {plain(option.name) for option in grid.options if option.works}
         vacated = np.zeros(grid.period.days, bool)
         for who, *cells in rows:
             if who not in staff:
                 vacated |= [cell in work for cell in cells[self._offset :][: len(vacated)]]
-        newcomers = np.array([who not in listed for who in grid.rows])
+        newcomers = np.array([who not in listed for who in grid.people] + [False] * grid.spare)
         whole = self._whole
         whole = Roster(grid, whole.cells) if whole.grid.period == grid.period else whole
         return Situation(
@@ -239,7 +271,7 @@ class _Setting(Setting):
 
     def _place(self, grid: Grid) -> None:
         """Read the published roster, and find the period in it."""
-        period, sheet = grid.period, self._own_rows(self._given["published"])
+        period, sheet = grid.period, self._own_rows(self._handed_over("published"))
         if period.repeats:
             remedy = "put the pattern on dates, and mend that roster"
             raise error("a repeating period has no today", Span(sheet.file), help=remedy)
@@ -261,7 +293,25 @@ class _Setting(Setting):
             raise error(headline, sheet.header_span(), help=remedy)
         weekday = (period.weekday + first) % 7
         whole = replace(period, days=days, weekday=weekday, start=period.date(first))
-        self._whole, self._offset = Roster(replace(grid, period=whole), cells), -first
+        self._whole, self._offset = _decided(_over(grid, whole, -first), cells, sheet), -first
+
+
+def _over(grid: Grid, whole: Period, offset: int) -> Grid:
+    """Give a grid a longer period. Each decision keeps its cells, which are counted along rows."""
+    days, more = grid.period.days, whole.days - grid.period.days
+    moved = (replace(d, cells=d.cells + d.cells // days * more + offset) for d in grid.decisions)
+    return replace(grid, period=whole, decisions=tuple(moved))
+
+
+def _decided(grid: Grid, cells: Cells, sheet: Sheet) -> Roster:
+    if not has_decisions(grid):
+        return Roster(grid, cells)
+    if isinstance(sheet.decisions, Diagnostic):
+        raise InputError(sheet.decisions)
+    if sheet.decisions is None:
+        remedy = "give its file, or `wardplan.Roster.of(model, rows, decisions)`"
+        raise error("the rules have decisions, but the published roster has none", help=remedy)
+    return Roster(grid, with_known_decisions(cells, sheet.decisions, grid))
 
 
 def _table(absences: Sequence[Absence]) -> Sheet:
@@ -270,7 +320,7 @@ def _table(absences: Sequence[Absence]) -> Sheet:
 
 
 def _refuse_strangers(absences: Iterable[Absence], grid: Grid) -> None:
-    staff = set(grid.rows)
+    staff = set(grid.people)
     for who in (each.who for each in absences if each.who not in staff):
-        remedy = suggest(who, grid.rows, "give the id as its table has it, in quotes if need be")
+        remedy = suggest(who, grid.people, "give the id as its table has it, in quotes if need be")
         raise error(f"there is no {grid.noun} `{who}`, so none can be absent", help=remedy)

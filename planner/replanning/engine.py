@@ -15,7 +15,7 @@ from wardplan.compiler.model import Cells, Grid, Model
 from wardplan.compiler.program import Program
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.replanning.alternatives import ranked
-from wardplan.replanning.compiling import Absence, Compiler, Day, Situation, sheet_of
+from wardplan.replanning.compiling import Absence, Compiler, Day, Situation, Source, sheet_of
 from wardplan.replanning.excuses import Blame, Excuses
 from wardplan.replanning.freedom import freedom
 from wardplan.replanning.mending import mend
@@ -36,13 +36,13 @@ class Replanner:
 
     def replan(
         self,
-        published: Roster | Sheet,
+        published: Roster | Source,
         today: Day,
         search: Search,
         *,
         absences: Iterable[Absence] = (),
         window: int | None = None,
-        original: Roster | Sheet | None = None,
+        original: Roster | Source | None = None,
         supplied: Mapping[str, Sheet] | None = None,
         brief: bool = False,
         quick: bool = False,
@@ -56,10 +56,10 @@ class Replanner:
         that fills every gap in soft cover.
         `check` is shown the whole roster's grid before the search, and may refuse it.
         """
-        sheets = dict(supplied or {})
+        sheets: dict[str, Source] = dict(supplied or {})
         if original is not None:
-            sheets["original"] = _sheet(original, "original")
-        published = _sheet(published, "published")
+            sheets["original"] = _source(original, "original")
+        published = _source(published, "published")
         situation = self._compiler.situation(published, today, absences, window, sheets)
         check(situation.whole.grid)
         free = freedom(situation.model, situation.published, situation.today, window)
@@ -150,5 +150,5 @@ class Morning:
         return Standing(self._situation, self.task.excuses, cells)
 
 
-def _sheet(roster: Roster | Sheet, name: str) -> Sheet:
-    return roster if isinstance(roster, Sheet) else sheet_of(roster, name)
+def _source(roster: Roster | Source, name: str) -> Source:
+    return sheet_of(roster, name) if isinstance(roster, Roster) else roster

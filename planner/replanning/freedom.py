@@ -10,7 +10,6 @@ import numpy as np
 from wardplan.backends.domains import domains, hard_claims
 from wardplan.compiler.arrays import Bools, Sets, distinct, full
 from wardplan.compiler.model import (
-    OFF,
     UNLIMITED,
     Bound,
     Cells,
@@ -75,6 +74,8 @@ def freedom(model: Model, published: Cells, today: int, days: int | None) -> Fre
         window[:, today] &= _alike(grid, published[:, today], begun=True)
     if days is not None and 0 <= today + days < grid.period.days:
         window[:, today + days] = _alike(grid, published[:, today + days], begun=False)
+    # A decision has no date, so it may well have been acted on.
+    window[len(grid.people) :] = _only(published[len(grid.people) :], len(grid.options))
     allowed = window & domains(Model(grid, (hard_rule(_bans(model)),)))
     # Where nothing is left, the cell comes as near to a day off as the window lets it.
     row, day = np.nonzero(~allowed.any(axis=2))
@@ -118,7 +119,7 @@ def _only(cells: Cells, options: int) -> Bools:
 def _alike(grid: Grid, cells: Cells, *, begun: bool) -> Bools:
     """Mark the options with the same shifts as each cell's, of those `begun` the day before or not.
 
-    A night that is dated by its end began yesterday, so it is past today, and in yesterday's window.
+    A night that is dated by its end starts on the day before its cell, and changes with that day.
     """
     early = [option.works and (option.start or 0) < 0 for option in grid.options]
     shifts = [

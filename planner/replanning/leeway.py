@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wardplan.backends.cpsat.scope import Scope
-from wardplan.compiler.arrays import Bools, Floats, Ints
-from wardplan.compiler.evaluator import Breaches, Evaluator, batches, boxed_cells
-from wardplan.compiler.extent import extent
+from wardplan.compiler.arrays import Bools, Ints
+from wardplan.compiler.evaluator import Breaches, Evaluator
 from wardplan.compiler.model import (
     Bound,
     Claim,
@@ -21,12 +20,12 @@ from wardplan.compiler.model import (
     Linear,
     Pattern,
     Positive,
-    Quantity,
     Side,
 )
 from wardplan.explaining.reach import Reach
 from wardplan.explaining.slices import Slicer
 from wardplan.replanning.freedom import Freedom
+from wardplan.replanning.ranges import Ranges
 
 
 class Pull(NamedTuple):
@@ -87,7 +86,6 @@ class Leeway:
     def __init__(self, grid: Grid, freedom: Freedom, base: Evaluator) -> None:
         self.grid, self.reach = grid, Reach(grid)
         self._freedom, self._base = freedom, base
-        self._known: dict[Quantity | Linear, tuple[Floats, Floats]] = {}
 
     def in_window(self, claim: Claim) -> Bools:
         """Mark the entries that may depend on a cell that is not frozen."""
@@ -100,14 +98,21 @@ class Leeway:
             certain = self._matched(broken, found.last)
         else:
             assert isinstance(broken, Bound)
-            least, most = self._ends(broken.value)
+            least, most = self._ranges.ends(broken.value)
             certain = most < broken.low if side is Side.SHORT else least > broken.high
-        return certain if broken.guard is None else certain & (self._ends(broken.guard)[0] > 0)
+        return (
+            certain if broken.guard is None else certain & (self._ranges.ends(broken.guard)[0] > 0)
+        )
 
     @cached_property
     def _scope(self) -> Scope:
         freedom = self._freedom
         return Scope(self.grid, freedom.window, freedom.base, self._base, lambda: math.inf)
+
+    @cached_property
+    def _ranges(self) -> Ranges:
+        freedom = self._freedom
+        return Ranges(self.grid, freedom.allowed, freedom.base, self._base, lambda: math.inf)
 
     def _matched(self, pattern: Pattern, last: Ints) -> Bools:
         certain = np.ones(len(last), bool)
@@ -115,37 +120,3 @@ class Leeway:
             allowed = self._freedom.allowed[pattern.rows, np.maximum(last - back, 0)]
             certain &= (last < back) | ~(allowed & ~step.table[step.index]).any(axis=1)
         return certain
-
-    def _ends(self, node: Quantity | Linear) -> tuple[Floats, Floats]:
-        """Give the least and the most of each entry."""
-        if node not in self._known:
-            self._known[node] = self._find_ends(node)
-        return self._known[node]
-
-    def _find_ends(self, node: Quantity | Linear) -> tuple[Floats, Floats]:
-        if isinstance(node, Count):
-            return self._counted(node)
-        if isinstance(node, Positive):
-            least, most = self._ends(node.value)
-            return (least >= 1).astype(float), (most >= 1).astype(float)
-        if isinstance(node, Linear):
-            ends = np.array([node.constant, node.constant], float)
-            for terms in node.terms:
-                parts = np.array(self._ends(terms.source))[:, terms.entry] * terms.factor
-                ends += [np.bincount(terms.owner, end, len(node)) for end in np.sort(parts, axis=0)]
-            return ends[0], ends[1]
-        any_roster = extent(node, self.grid.period.days)
-        ends = np.where(self._scope.touched(node), any_roster, self._base.value(node))
-        return ends[0], ends[1]
-
-    def _counted(self, count: Count) -> tuple[Floats, Floats]:
-        least, most = np.zeros(len(count)), np.zeros(len(count))
-        for entries in batches(count.rows.sizes * count.days.sizes * len(self.grid.options)):
-            entry, row, day = boxed_cells(count, entries)
-            weights, allowed = (
-                count.weights[count.weighting[entry]],
-                self._freedom.allowed[row, day],
-            )
-            least += np.bincount(entry, np.where(allowed, weights, np.inf).min(axis=1), len(count))
-            most += np.bincount(entry, np.where(allowed, weights, 0).max(axis=1), len(count))
-        return least, most

@@ -80,7 +80,10 @@ class Ranges(Scope):
         free, choices = replace(count, rows=rows, days=days), self._choices
         for entries in batches(rows.sizes * days.sizes * len(self.grid.options)):
             entry, row, day = boxed_cells(free, entries)
-            weighting, choice = count.weighting[entry], choices.index[row * self.free.shape[1] + day]
+            weighting, choice = (
+                count.weighting[entry],
+                choices.index[row * self.free.shape[1] + day],
+            )
             kinds, kind = np.unique(weighting * len(choices.table) + choice, return_inverse=True)
             weighed, chosen = np.divmod(kinds, len(choices.table))
             weights = np.where(choices.table[chosen], count.weights[weighed], np.nan)

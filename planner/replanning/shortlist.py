@@ -24,7 +24,7 @@ def helpful(model: Model, freedom: Freedom, cells: Cells) -> Bools:
 
 
 def shortlist(model: Model, freedom: Freedom, cells: Cells, helps: Bools) -> Bools:
-    """Give a roster's options, those that help, and any day off for those who could take one of them."""
+    """Give a roster's options, those that help, and days off for those who could help."""
     off = np.array([not option.works for option in model.grid.options])
     helpers: Bools = np.any(helps, axis=(1, 2))
     in_return = (helpers[:, None] & ~off[cells])[:, :, None] & off

@@ -31,7 +31,7 @@ _BUSIEST = 4
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A `brief` search stops soon after it has a good roster, and a `quick` one at the shortlist."""
+    """A `brief` search stops soon after it has a good roster, a `quick` one at the shortlist."""
 
     model: Model
     freedom: Freedom
@@ -66,7 +66,7 @@ class Task:
     def scale(self) -> float:
         """How many times longer a small search takes than for one ward on an idle computer."""
         waited = (time.monotonic() - self.began) / max(time.process_time() - self.used, 1e-3)
-        return max(1, len(self.model.grid.rows) / _ROWS_OF_A_WARD) * min(max(1, waited), _BUSIEST)
+        return max(1, len(self.model.grid.people) / _ROWS_OF_A_WARD) * min(max(1, waited), _BUSIEST)
 
     def briefly(self, search: Search, seconds: float) -> Search:
         """Cut a search short, if the task is brief."""

@@ -148,3 +148,29 @@ def test_a_large_window_goes_to_another_backend_with_its_frozen_cells(ward, monk
     ward.publish(rules, Ana=".EEEEEEE.", Ben="E.......E")
     plan = ward.replan(2, ("Ana", 2))
     assert (plan.backend, ward.rows(plan)) == ("auto", {"Ana": "..EEEEEEE", "Ben": "EE......."})
+
+
+PRICED = """use replanning:
+  soften "Fewest changes" costs 1
+soft "Cover" costs 100
+  for each shift in {Early, Late}: at least 1 nurse works shift on days
+"""
+
+
+def quick_morning():
+    absent = [Absence("Ana", 1, 1)]
+    return engine().replan(published(), 1, SEARCH, absences=absent, quick=True)
+
+
+def test_a_quick_replan_fills_a_gap_by_a_move_and_claims_no_proof(ward):
+    rules = 'hard "Hours"\n  Cho works at most 1 shift\n  Ben never works Early'
+    ward.publish(PRICED + rules, Ana="EE", Ben="LL", Cho=".E")
+    morning = quick_morning()
+    assert (morning.after.roster["Cho"], morning.optimal) == (("Early", ""), False)
+
+
+def test_a_quick_replan_searches_on_while_a_gap_is_left(ward):
+    ward.publish(PRICED + 'hard "Skill"\n  Cho never works Early', Ana="EE", Ben="LL", Cho="..")
+    morning = quick_morning()
+    assert [morning.after.roster[who][0] for who in ("Ben", "Cho")] == ["Early", "Late"]
+    assert morning.optimal

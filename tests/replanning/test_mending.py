@@ -86,6 +86,15 @@ def test_todays_night_that_is_dated_by_its_end_has_begun(ward):
     assert ward.rows(ward.replan(2, ("Ana", 2))) == {"Ana": "NN.N", "Ben": "..N."}
 
 
+def test_a_window_holds_the_night_that_starts_on_its_last_day_and_no_more(ward):
+    rules = 'hard "Cover"\n  for each shift in {Late, Night}: at least 1 nurse works shift on 2'
+    by_end = "shift Late 15:00-23:00\nshift Night 23:00-07:00 dated by its end\n"
+    by_end += 'table nurses from "staff.csv" with name\nassign nurses to shifts'
+    ward.publish(rules, ward=by_end, Ana=".N", Ben=".L", Cho="..", Dev="..")
+    plan = ward.replan(1, ("Ana", 1, 2), ("Ben", 2), ("Dev", 1), window=1)
+    assert ward.rows(plan) == {"Ana": "..", "Ben": ".L", "Cho": ".N", "Dev": ".."}
+
+
 def test_an_absence_is_mended_only_within_the_window(ward):
     ward.publish(COVER, Ana="EEEEE", Ben=".....")
     plan = ward.replan(2, ("Ana", 1, 5), window=2)
