@@ -34,6 +34,7 @@ def convert(paths: Sequence[Path]) -> dict[str, str]:
         for name, each in patients.items()
         if "room" in each.values
     ]
+    end = start + datetime.timedelta(2 * days)
     slot = theatres.number("slot_length", 1)
     return {
         "main.rules": f"use benchmarks.dpas with horizon = {days}, slot = {slot}min\n\n"
@@ -49,7 +50,7 @@ def convert(paths: Sequence[Path]) -> dict[str, str]:
         "patients.csv": table(
             "name age sex treatment registered planned latest nights surgery_day admitted "
             "may_overstay preferred_beds needs prefers",
-            (_patient(each, start, treatments, items) for each in patients.values()),
+            (_patient(each, start, end, treatments, items) for each in patients.values()),
         ),
         "history.csv": table(f"patient {start - datetime.timedelta(1)}", admitted),
     }
@@ -81,27 +82,43 @@ def _treatments(treatments: Mapping[str, Element], specialisms: Collection[str])
 
 
 def _theatres(theatres: Element, specialisms: Collection[str]) -> Iterator[Row]:
+    seen: dict[tuple[str, str], Element] = {}
     for day in theatres.every("day"):
         for each in day.every("specialism_assignment"):
-            yield (
-                str(day.date("name")),
-                each.known("name", specialisms),
-                each.number("number_or_slots"),
-            )
+            date, kind = key = str(day.date("name")), each.known("name", specialisms)
+            if (first := seen.setdefault(key, each)) is not each:
+                headline = f"the slots of `{kind}` on {date} are given twice"
+                raise error(headline, each.line.span, first.line.span, help="keep one of them")
+            yield *key, each.number("number_or_slots")
+
+
+def _stay(patient: Element, start: datetime.date, end: datetime.date) -> tuple[str, int]:
+    """Give the planned admission and the nights, having checked all of the patient's dates."""
+    planned, discharge = patient.date("admission"), patient.date("discharge")
+    mistake = patient.line.mistake
+    if not start <= planned < discharge <= end or ("room" in patient.values and planned != start):
+        remedy = f"a stay has a night and lies from {start} to {end}; with a `room`, it has begun"
+        raise mistake(f"this stay runs from {planned} to {discharge}", remedy)
+    if patient.date("registration") > planned:
+        raise mistake("this patient is registered after admission", "correct the `registration`")
+    if "max_admission" in patient.values and patient.date("max_admission") < planned:
+        raise mistake("the latest admission is before the planned one", "correct `max_admission`")
+    if "surgery_day" in patient.values and not planned <= patient.date("surgery_day") < discharge:
+        raise mistake("this surgery is outside the stay", "correct its `surgery_day`")
+    return str(planned), (discharge - planned).days
 
 
 def _patient(
-    patient: Element, start: datetime.date, treatments: Collection[str], items: Collection[str]
+    patient: Element,
+    start: datetime.date,
+    end: datetime.date,
+    treatments: Collection[str],
+    items: Collection[str],
 ) -> Row:
     def optional(name: str) -> str:
         return str(patient.date(name)) if name in patient.values else ""
 
-    planned, discharge = patient.date("admission"), patient.date("discharge")
-    if not start <= planned < discharge or ("room" in patient.values and planned != start):
-        remedy = f"a stay has a night and starts on {start} or, with no `room` yet, later"
-        raise patient.line.mistake(f"this stay runs from {planned} to {discharge}", remedy)
-    if optional("surgery_day") and not planned <= patient.date("surgery_day") < discharge:
-        raise patient.line.mistake("this surgery is outside the stay", "correct its `surgery_day`")
+    planned, nights = _stay(patient, start, end)
     wishes: dict[str, list[str]] = {"needed": [], "preferred": []}
     for each in patient.every("room_property"):
         wishes[each.known("type", wishes)].append(each.known("name", items))
@@ -110,8 +127,7 @@ def _patient(
         patient.number("age"),
         _SEXES[patient.known("gender", _SEXES)],
         patient.known("treatment", treatments),
-        *(str(patient.date("registration")), str(planned), optional("max_admission")),
-        (discharge - planned).days,
+        *(str(patient.date("registration")), planned, optional("max_admission"), nights),
         optional("surgery_day"),
         *(
             "yes" if holds else "no"

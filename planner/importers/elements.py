@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -80,7 +81,7 @@ class Element:
 def read_elements(path: Path) -> Element:
     """Give a file's outermost element."""
     text, parser = read_text(path), expat.ParserCreate()
-    lines = text.split("\n")
+    lines = re.split("\r\n|\r|\n", text)
     stack = [Element("", Line(Span(str(path)), ()), {})]
 
     def here() -> Span:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wardplan.compiler import limits
 from wardplan.dsl.diagnostics import error
-from wardplan.importers.reading import FETCH_AGAIN, Line, read_lines, sections
+from wardplan.importers.reading import FETCH_AGAIN, Line, Section, read_lines, sections
 from wardplan.importers.writing import Row, main_rules, table
 
 _HEADINGS = (
@@ -37,12 +37,14 @@ def convert(paths: Sequence[Path]) -> dict[str, str]:
         raise lines[0].mistake(f"`{paths[0]}` is not a pas instance", remedy)
     days = horizon[0].number(horizon[0].shaped("Planning horizon: days", 3)[2], 1, limits.DAYS)
     found = sections(lines[start:], _HEADINGS)
+    _check_counts(lines[:start], found)
     specialisms, departments, properties, rooms, patients = (
         found[at].by_id(noun)
         for at, noun in enumerate(("specialism", "department", "property", "room", "", "patient"))
         if noun
     )
-    items = [line.shaped("id name", 2)[1] for line in properties.values()]
+    named = [replace(line, fields=line.shaped("id name", 2)[1:]) for line in properties.values()]
+    items = list(Section(found[2].heading, named).by_id("property"))
     return {
         "main.rules": main_rules("pas", days),
         "specialisms.csv": table("name", ([name] for name in specialisms)),
@@ -55,6 +57,17 @@ def convert(paths: Sequence[Path]) -> dict[str, str]:
         ),
         "care.csv": table("patient specialism first last", _care(patients, specialisms)),
     }
+
+
+def _check_counts(header: Sequence[Line], found: Sequence[Section]) -> None:
+    """The header says how long each section is, which is how a lost line is noticed."""
+    lengths = {section.heading.fields[0]: len(section.lines) for section in found}
+    for line in header:
+        if (listed := lengths.get(line.fields[0].upper())) is not None:
+            word, count = line.shaped(f"{line.fields[0]} count", 2)
+            if line.number(count) != listed:
+                headline = f"there should be {count} {word[:-1].lower()}, but {listed} are listed"
+                raise line.mistake(headline, "correct this number, or fetch the file again")
 
 
 def _parts(line: Line, form: str) -> list[Line]:
@@ -102,8 +115,10 @@ def _rooms(
 
 def _ranks(rooms: Mapping[str, Line], specialisms: Mapping[str, Line]) -> Iterator[Row]:
     for name, line in rooms.items():
-        ranks = {kind: rank for rank, kind in _pairs(_parts(line, _ROOM)[4], _ROOM)}
-        for kind, rank in ranks.items():
+        pairs = _pairs(_parts(line, _ROOM)[4], _ROOM)
+        for at, (rank, kind) in enumerate(pairs):
+            if any(kind == earlier for _, earlier in pairs[:at]):
+                raise line.mistake(f"the specialism `{kind}` is ranked twice", "keep one rank")
             yield name, line.known(kind, specialisms, "specialism"), line.number(rank, 1)
 
 

@@ -1,5 +1,6 @@
 """Instances to import: the synthetic ones beside this file, which a test may first alter."""
 
+import importlib
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,12 @@ import wardplan
 from wardplan.files import write_folder
 from wardplan.importers import FORMATS
 
-SYNTHETIC = {"nrp": ["nrp.txt"], "inrc2": ["scenario.txt", "history.txt", "week.txt"]}
+SYNTHETIC = {
+    "nrp": ["nrp.txt"],
+    "inrc2": ["scenario.txt", "history.txt", "week.txt"],
+    "pas": ["pas.txt"],
+    "dpas": ["dpas.xml"],
+}
 
 
 @pytest.fixture
@@ -34,10 +40,18 @@ def synthetic(tmp_path):
 def imported(tmp_path):
     """Import an instance, and load what was written."""
 
-    def load(family, paths):
+    def load(family, paths, **parameters):
         write_folder(tmp_path / "imported", FORMATS[family](paths))
-        model = wardplan.load(tmp_path / "imported" / "main.rules")
+        model = wardplan.load(tmp_path / "imported" / "main.rules", parameters=parameters)
         assert not model.warnings
         return model
 
     return load
+
+
+@pytest.fixture
+def referees(benchmarks, monkeypatch):
+    """The scorers that share no code with Wardplan, by name."""
+    monkeypatch.syspath_prepend(benchmarks.parent / "referee")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    return {name: importlib.import_module(name) for name in ("grid", *FORMATS)}

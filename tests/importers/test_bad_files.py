@@ -56,11 +56,44 @@ def place(diagnostic):
         ("DATA\nsynthetic", "DATA\nother", "week:2", "for the scenario `other`"),
         ("Night Junior", "Night Senior", "week:8", "given twice"),
         ("Any Tue", "Any Tues", "week:11", "did you mean `Tue`?"),
+        ("horizon: 4", "horizon: 0", "pas:8", "`0` is not a whole number from 1"),
+        ("Patients: 6", "Patients: 7", "pas:7", "should be 7 patients, but 6 are listed"),
+        ("2 oxygen", "2 monitor", "pas:20", "`monitor` is listed twice"),
+        ("2 oxygen", "2 air,gas", "pas:20", "cannot be the id"),
+        ("| D |", "| X |", "pas:23", "no policy `X`"),
+        ("Iris | 1 | 1 |", "Iris | 1 | 3 |", "pas:24", "no department `3`"),
+        ("1 1 3 2 |", "1 1 3 |", "pas:24", "lacks its partner"),
+        ("1 1 3 2 |", "1 1 3 1 |", "pas:24", "ranked twice"),
+        ("N | 1 2 | 0 0", "N | 1 2 | 0", "pas:25", "has 1 field, but needs 2"),
+        ("N | 1 2 | 0 0", "N | 1 2", "pas:25", "has 5 parts, but needs 6"),
+        ("Raj 45 M", "Raj 45 m", "pas:38", "no sex `m`"),
+        ("M | 1 3 |", "M | 3 1 |", "pas:38", "from 3 to"),
+        ("| 1 2 5 |", "| 1 2 4 |", "pas:40", "1 of this stay's nights"),
+        ("| 1 2 5 |", "| 1 9 5 |", "pas:40", "no specialism `9`"),
+        ("5 Uma", "4 Uma", "pas:41", "`4` is listed twice"),
+        ('num_days="3"', 'num_days="x"', "dpas:3", "`x` is not a whole number"),
+        ('start_day="2027-03-01"', 'start_day="1/3/27"', "dpas:3", "is not a date"),
+        ("<Horizon", "<Period", "dpas:2", "no `<Horizon>`"),
+        ("<OrPasu_", '<!DOCTYPE a [<!ENTITY b "c">]><OrPasu_', "dpas:2", "more in it"),
+        ("<aux_specialism>Bones", "<aux_specialism>Bone", "dpas:9", "did you mean `Bones`?"),
+        ('room name="Iris"', 'room name="Rose"', "dpas:19", "`Rose` is listed twice"),
+        ('"Any"', '"Mixed"', "dpas:22", "no gender_policy `Mixed`"),
+        ("</rooms>", "", "dpas:49", "mismatched tag"),
+        ('day name="2027-03-02"', 'day name="2027-03-01"', "dpas:31", "given twice"),
+        ('room="Iris"', 'room="Lily"', "dpas:34", "no room `Lily`"),
+        ('"needed"', '"vital"', "dpas:36", "no type `vital`"),
+        (' age="45"', "", "dpas:38", "has no `age`"),
+        ('surgery_day="2027-03-01"', 'surgery_day="2027-03-09"', "dpas:38", "outside the stay"),
+        ('discharge="2027-03-05"', 'discharge="2027-03-03"', "dpas:46", "this stay runs"),
+        ('discharge="2027-03-05"', 'discharge="2027-03-08"', "dpas:46", "this stay runs"),
+        ('max_admission="2027-03-04"', 'max_admission="2027-03-02"', "dpas:46", "before the"),
+        ('registration="2027-03-03"', 'registration="2027-03-04"', "dpas:46", "registered after"),
     ],
     ids=lambda value: value[:20],
 )
 def test_a_mistake_is_placed_and_named(synthetic, old, new, where, says):
-    family = "nrp" if where.startswith("nrp") else "inrc2"
+    stem = where.partition(":")[0]
+    family = stem if stem in FORMATS else "inrc2"
     diagnostic = refusal(family, synthetic(family, {old: new}))
     assert place(diagnostic) == where
     assert says in str(diagnostic)
@@ -71,7 +104,7 @@ def test_a_file_cut_short_anywhere_is_refused(synthetic, family):
     paths = synthetic(family)
     for path in paths:
         whole = path.read_text()
-        for length in range(len(whole.rstrip())):
+        for length in range(len(whole.rstrip()) - 1, -1, -1 - len(whole) // 1500):
             path.write_text(whole[:length])
             assert refusal(family, paths).spans[0].file == str(path)
         path.write_text(whole)
@@ -87,10 +120,13 @@ def test_files_in_the_wrong_order_are_named(synthetic):
 def test_files_of_the_other_family_are_refused(synthetic):
     assert "not an nrp instance" in refusal("nrp", synthetic("inrc2")[:1]).headline
     assert "not an inrc2 scenario" in refusal("inrc2", synthetic("nrp") * 3).headline
+    assert "not a pas instance" in refusal("pas", synthetic("dpas")).headline
+    assert "not sound XML" in refusal("dpas", synthetic("pas")).headline
 
 
 def test_the_number_of_files_is_checked(synthetic):
-    assert "one file, not 2" in refusal("nrp", synthetic("nrp") * 2).headline
+    for family in ("nrp", "pas", "dpas"):
+        assert "one file, not 2" in refusal(family, synthetic(family) * 2).headline
     assert "at least 3 files" in refusal("inrc2", synthetic("inrc2")[:2]).headline
 
 

@@ -1,18 +1,10 @@
 """The public instances, against their published rosters and scorers that share no code with us."""
 
-import importlib
 import random
 
 import pytest
 
 import wardplan
-
-
-@pytest.fixture
-def referees(benchmarks, monkeypatch):
-    monkeypatch.syspath_prepend(benchmarks.parent / "referee")
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    return {name: importlib.import_module(name) for name in ("grid", "nrp", "inrc2")}
 
 
 def instance_files(benchmarks, family, name):
