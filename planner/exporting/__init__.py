@@ -15,7 +15,7 @@ from wardplan.roster import (
     RosterLike,
     cells_of,
     check_roster_output,
-    roster_text,
+    roster_files,
 )
 
 _REPORTS = (".xlsx", ".html", ".htm")
@@ -54,7 +54,7 @@ def check_outputs(
         elif _form(path) in _REPORTS:
             check_output(path, inputs)
         else:
-            check_roster_output(path, inputs)
+            check_roster_output(path, inputs, model.grid if model else None)
 
 
 def seconds_to_save(model: Model, paths: Iterable[Path]) -> float:
@@ -79,10 +79,11 @@ def save(model: Model, roster: Roster, paths: Iterable[Path], *, title: str = ""
             folders.append(folder_of(path))
             files |= calendar_files(model.grid, roster.cells, folders[-1])
             said.append(f"Saved a calendar for each {model.grid.noun} in the folder {folders[-1]}")
-        else:
-            if path not in files:
-                files[path] = roster_text(roster, path)
+        elif path in files:
             said.append(f"Saved as {path}")
+        else:
+            files |= (texts := roster_files(roster, path))
+            said.append(f"Saved as {', with its decisions in '.join(map(str, texts))}")
     with making_folders(folders):
         write_files(files)
     return said

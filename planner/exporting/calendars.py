@@ -44,7 +44,7 @@ def check_calendars(path: Path, inputs: Iterable[Path], grid: Grid | None) -> No
     if grid.period.start is None:
         remedy = "give it dates, as in `period 4 weeks from 2027-01-04`"
         raise error("calendars need dates, and this period has none", help=remedy)
-    for name in file_names(grid.rows):
+    for name in file_names(grid.people):
         if (folder / name).exists():
             check_output(folder / name, inputs)
 
@@ -52,10 +52,12 @@ def check_calendars(path: Path, inputs: Iterable[Path], grid: Grid | None) -> No
 def calendar_files(grid: Grid, cells: Cells, folder: Path) -> dict[Path, bytes]:
     """Give each person's file. It updates the one that is in the folder already."""
     writer = _Writer(grid)
-    paths = [folder / name for name in file_names(grid.rows)]
+    paths = [folder / name for name in file_names(grid.people)]
     return {
         path: writer.calendar(person, taken, _earlier(path))
-        for path, person, taken in zip(paths, grid.rows, cells.tolist(), strict=True)
+        for path, person, taken in zip(
+            paths, grid.people, cells[: len(paths)].tolist(), strict=True
+        )
     }
 
 

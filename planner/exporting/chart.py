@@ -50,23 +50,12 @@ class Chart:
         self._pages(right, bottom)
 
     def _header(self) -> None:
-        facts, put, period = self._facts, self._sheet.put, self._facts.grid.period
+        facts, put = self._facts, self._sheet.put
         put(0, 0, f"{facts.title}, {facts.dates}", self._format(bold=True, font_size=16))
         note = f"{facts.verdict}, at a cost of {facts.cost}, as exported. "
         note += "Totals in italics do not follow edits."
         put(1, 0, note, self._format(font_color=QUIET if facts.score.legal else HARD, font_size=9))
-        put(TOP - 2, 0, None, self._format(**HEADING))
-        put(TOP - 1, 0, facts.grid.noun, self._format(**HEADING))
-        for at, day in enumerate(facts.days):
-            style = HEADING | {"align": "center", "font_size": 9}
-            style |= {"bg_color": _WEEKEND_HEADING} if day.at_weekend else {}
-            put(TOP - 2, at + 1, day.weekday, self._format(**style | {"bold": False}))
-            if date := period.date(at):
-                # Shown as a bare number, a date would be saved to CSV as a day's number.
-                dated = self._format(**style, num_format="d mmm", shrink=True)
-                self._sheet.page.write_datetime(TOP - 1, at + 1, date, dated)
-            else:
-                put(TOP - 1, at + 1, at + 1, self._format(**style))
+        head_days(facts, self._sheet, facts.grid.noun)
 
     def _grid(self) -> None:
         grid, put = self._facts.grid, self._sheet.put
@@ -77,11 +66,12 @@ class Chart:
             put(TOP + row, 0, grid.rows[row], name)
             for day, option in enumerate(taken):
                 put(TOP + row, day + 1, grid.options[option].name, styles[day])
+        empty = "outside the stay" if self._facts.occupancy else "for a day off"
         choices = {
             "validate": "list",
             "source": f"={NAMES}",
             "error_type": "warning",
-            "error_message": "Choose from the list, or leave the cell empty for a day off.",
+            "error_message": f"Choose from the list, or leave the cell empty {empty}.",
         }
         self._sheet.page.data_validation(TOP, 1, TOP + self._rows - 1, self._days, choices)
 
@@ -109,7 +99,7 @@ class Chart:
         for column in range(self._days + 1):
             sheet.put(row, column, None if column else "Cover", self._format(**HEADING))
         colours, shifts = looks.part_colours(facts.grid), looks.first_parts(facts.grid)
-        for line in facts.head_counts:
+        for line in () if facts.occupancy and facts.demands else facts.head_counts:
             row, label, style = row + 1, line.name, self._label_style()
             if line.name in shifts:
                 label = f"{line.name}  {looks.times(shifts[line.name])}".rstrip()
@@ -195,6 +185,23 @@ class Chart:
     def _label_style(self) -> dict[str, object]:
         lines = {"bottom": 1, "bottom_color": LINE}
         return {"valign": "vcenter", "shrink": True, "font_color": INK, **lines}
+
+
+def head_days(facts: Digest, sheet: Sheet, noun: str) -> None:
+    """Write the weekdays and the dates, in the two rows above `TOP`."""
+    styled = sheet.book.format
+    sheet.put(TOP - 2, 0, None, styled(**HEADING))
+    sheet.put(TOP - 1, 0, noun, styled(**HEADING))
+    for at, day in enumerate(facts.days):
+        style = HEADING | {"align": "center", "font_size": 9}
+        style |= {"bg_color": _WEEKEND_HEADING} if day.at_weekend else {}
+        sheet.put(TOP - 2, at + 1, day.weekday, styled(**style | {"bold": False}))
+        if date := facts.grid.period.date(at):
+            # Shown as a bare number, a date would be saved to CSV as a day's number.
+            dated = styled(**style, num_format="d mmm", shrink=True)
+            sheet.page.write_datetime(TOP - 1, at + 1, date, dated)
+        else:
+            sheet.put(TOP - 1, at + 1, at + 1, styled(**style))
 
 
 def _batches(items: list[str], size: int) -> Iterator[list[str]]:

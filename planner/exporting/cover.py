@@ -84,7 +84,7 @@ def demands(model: Model, evaluator: Evaluator) -> tuple[list[Demand], list[str]
     grid, labeller = model.grid, _Labeller(model.grid)
     for rule in model.rules:
         for constraint in rule.constraints:
-            entries = _cover_entries(constraint, evaluator, grid.period.days)
+            entries = _cover_entries(constraint, evaluator, grid)
             room = _MOST_CELLS - len(found) * grid.period.days
             lines = _lines(constraint, entries) if 0 < len(entries) <= room else []
             if len(entries) > room or len(lines) * grid.period.days > room:
@@ -94,8 +94,8 @@ def demands(model: Model, evaluator: Evaluator) -> tuple[list[Demand], list[str]
     return found, list(left_out)
 
 
-def _cover_entries(constraint: Constraint, evaluator: Evaluator, days: int) -> Ints:
-    claim, origin = constraint.claim, constraint.origin
+def _cover_entries(constraint: Constraint, evaluator: Evaluator, grid: Grid) -> Ints:
+    claim, origin, days = constraint.claim, constraint.origin, grid.period.days
     if not isinstance(claim, Bound) or origin.yes_no or not claim.value.terms:
         return _NONE
     keep: Bools = (origin.who < 0) & (origin.first >= 0) & (origin.first < days)
@@ -106,8 +106,15 @@ def _cover_entries(constraint: Constraint, evaluator: Evaluator, days: int) -> I
     for terms in claim.value.terms:
         fits = terms.factor > 0
         fits &= isinstance(terms.source, Count) and terms.source.days.sizes[terms.entry] == 1
+        fits &= not isinstance(terms.source, Count) or _of_people(terms.source, grid)[terms.entry]
         keep[terms.owner[~fits]], counted[terms.owner] = False, True
     return np.flatnonzero(keep & (counted if _hours(origin) else origin.first == origin.last))
+
+
+def _of_people(count: Count, grid: Grid) -> Bools:
+    """Mark the boxes that count people, and not the cells in which decisions are kept."""
+    found: Bools = count.rows.ends()[1] < len(grid.people)
+    return found
 
 
 def _hours(origin: Origin) -> Binding | None:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
 from wardplan import scoring, wording
 from wardplan.compiler.evaluator import Evaluator, RuleScore, Score, evaluate
 from wardplan.compiler.model import Cells, Grid, Model
+from wardplan.compiler.reading.decisions import decision_rows
 from wardplan.dsl.diagnostics import Span, printable
 from wardplan.exporting import cover, days, looks, marks, requests, totals
 from wardplan.exporting.totals import HeadCount, Total
+from wardplan.reports.occupancy import Occupancy, occupancy
 from wardplan.results import Level, Measurement
 
 
@@ -30,9 +33,14 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    """`crowded` names the rules whose demands are too many to show."""
+    """`grid` and `cells` have only the people's rows. With stays there is an `occupancy`.
+
+    `decisions` is their table, heading first, or else empty.
+    """
 
     title: str
+    model: Model
+    evaluator: Evaluator
     grid: Grid
     cells: Cells
     score: Score
@@ -42,11 +50,25 @@ class Digest:
     totals: list[Total]
     shift_totals: list[Total]
     head_counts: list[HeadCount]
-    demands: list[cover.Demand]
-    crowded: list[str]
     requests: list[requests.Request]
     standings: list[Standing]
     measures: tuple[Measurement, ...]
+    decisions: list[tuple[str, str, str | int]]
+    occupancy: Occupancy | None
+
+    @cached_property
+    def _cover(self) -> tuple[list[cover.Demand], list[str]]:
+        return cover.demands(self.model, self.evaluator)
+
+    @property
+    def demands(self) -> list[cover.Demand]:
+        """The lines of cover against demand."""
+        return self._cover[0]
+
+    @property
+    def crowded(self) -> list[str]:
+        """The names of the rules whose demands are too many to show."""
+        return self._cover[1]
 
     @property
     def dates(self) -> str:
@@ -76,25 +98,30 @@ class Digest:
 
 def digest(model: Model, cells: Cells, title: str = "") -> Digest:
     """Score a roster and gather its figures."""
-    grid, score, evaluator = model.grid, evaluate(model, cells), Evaluator(model.grid, cells)
-    demands, crowded = cover.demands(model, evaluator)
+    score, evaluator = evaluate(model, cells), Evaluator(model.grid, cells)
+    grid = replace(model.grid, rows=model.grid.people, spare=0, decisions=())
+    own, staffed = cells[: len(grid.rows)], model.stays is None
+    decisions = decision_rows(model.grid, cells)
+    title = printable(title).encode(errors="replace").decode().strip()
     ranked = sorted(score.rules, key=_rank)
     return Digest(
-        title=printable(title).encode(errors="replace").decode().strip() or "Roster",
+        title=title or ("Roster" if staffed else "Room plan"),
+        model=model,
+        evaluator=evaluator,
         grid=grid,
-        cells=cells,
+        cells=own,
         score=score,
         levels=scoring.levels(model, score),
         days=days.days_of(grid.period),
         looks=looks.looks(grid),
-        totals=totals.personal_totals(grid, cells),
-        shift_totals=totals.shift_totals(grid, cells),
-        head_counts=totals.head_counts(grid, cells),
-        demands=demands,
-        crowded=crowded,
-        requests=requests.requests(model, evaluator),
-        standings=[Standing(each, marks.marks(grid, each, cells)) for each in ranked],
+        totals=totals.personal_totals(grid, own) if staffed else [totals.days_held(grid, own)],
+        shift_totals=totals.shift_totals(grid, own) if staffed else [],
+        head_counts=totals.head_counts(grid, own),
+        requests=requests.requests(model, evaluator) if staffed else [],
+        standings=[Standing(each, marks.marks(model.grid, each, cells)) for each in ranked],
         measures=scoring.measurements(model, cells),
+        decisions=decisions if len(decisions) > 1 else [],
+        occupancy=None if staffed else occupancy(model, cells),
     )
 
 

@@ -9,6 +9,7 @@ const names = [...byId("names").options].map((option) => option.value);
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
 const foldedNames = names.map(folded);
 const personal = [...document.querySelectorAll("[data-row]")];
+const stays = [...document.querySelectorAll("[data-who]")];
 
 /** The rows that a text asks for: a whole name, or else those that contain it. Commas join several. */
 function matching(text) {
@@ -26,11 +27,15 @@ function filter() {
   const rows = new Set(text ? matching(text) : names.keys());
   const inRoster = byId("roster").getBoundingClientRect().bottom > innerHeight / 2;
   for (const element of personal) {
-    const hidden = !rows.has(Number(element.dataset.row));
+    const hidden = !element.dataset.row.split(" ").some((row) => rows.has(Number(row)));
     if (element.hidden !== hidden) element.hidden = hidden;
   }
-  for (const block of document.querySelectorAll(".block")) block.style.setProperty("--rows", rows.size);
-  byId("found").value = text ? `${rows.size} of ${names.length}` : "";
+  for (const stay of stays) stay.classList.toggle("sought", !!text && rows.has(Number(stay.dataset.who)));
+  for (const block of document.querySelectorAll(".block")) {
+    const shown = block.querySelectorAll("tr[data-row]:not([hidden]), [data-row]:not([hidden]) > tr");
+    block.style.setProperty("--rows", shown.length);
+  }
+  byId("found").value = text ? `${rows.size} found` : "";
   if (inRoster) scrollTo(0, 0); // The roster may have shrunk from under the reader.
 }
 
@@ -39,6 +44,7 @@ function filter() {
 let lit = [];
 
 function describe(cell) {
+  if (cell.dataset.about) return `${names[cell.dataset.who]} · ${cell.dataset.about}`;
   const row = cell.parentElement;
   const day = row.closest("table").tHead.rows[0].cells[cell.cellIndex]?.dataset.day;
   const who = cell.closest("thead") ? "" : row.cells[0].textContent;
@@ -56,7 +62,7 @@ function show(event) {
   hide();
   const cell = event.target.closest?.(".grid td, .grid th");
   const ids = cell?.getAttribute("aria-describedby")?.split(" ") ?? [];
-  if (!ids.length && !cell?.matches("[data-row] td[class^=o]")) return;
+  if (!ids.length && !cell?.matches("tr[data-row] td[class^=o], td.stay")) return;
   const heading = document.createElement("b");
   heading.textContent = describe(cell);
   const list = document.createElement("ul");

@@ -8,7 +8,7 @@ from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 from rich.cells import cell_len
 
@@ -17,10 +17,13 @@ from wardplan.dsl.diagnostics import Span
 from wardplan.exporting import days, looks, marks
 from wardplan.exporting.digest import Digest, source
 from wardplan.exporting.requests import Request
+from wardplan.exporting.visits import visit_table
+from wardplan.reports.occupancy import Room, Spell, laid_out
 from wardplan.results import Measurement
 
 _MOST_REQUESTS = 20_000
 _MOST_MEASURED = 5_000
+_MOST_DAILY = 20
 _KINDS = ("hard", "soft", "granted")
 # The widest code at which a block of so many weeks still fits a page.
 _WEEKS_BY_WIDTH = ((3, 4), (8, 2))
@@ -37,31 +40,34 @@ class Note(NamedTuple):
 
 
 class _Notes:
-    """The notes, and which are on each place: a row and a day, either being -1, or an entry."""
+    """The notes, and which are on each place.
+
+    A place is a row and a day, either being -1, a room's name and a day, or an entry.
+    """
 
     def __init__(self, facts: Digest) -> None:
         self._count = 0
+        self._rooms = {room.name for room in facts.occupancy.rooms} if facts.occupancy else set()
         self._placed: defaultdict[Hashable, list[Note]] = defaultdict(list)
         self.by_rule = [[self._breach(mark) for mark in each.marks] for each in facts.standings]
         self.requests = [self._request(facts, each) for each in facts.requests[:_MOST_REQUESTS]]
 
     def attributes(self) -> dict[Hashable, Markup]:
         """Give each place the attributes that mark it, and tie it to its notes."""
-        form = ' data-mark="%s" tabindex="0" aria-describedby="%s"'
-        return {
-            place: Markup(
-                form
-                % (
-                    " ".join(kind for kind in _KINDS if any(note.kind == kind for note in notes)),
-                    " ".join(note.id for note in notes),
-                )
-            )
-            for place, notes in self._placed.items()
-        }
+        return {place: _marking(notes) for place, notes in self._placed.items()}
+
+    def along(self, row: int, days: range) -> Markup:
+        """Give the attributes for some days of a row, with its notes about the whole period."""
+        found = {n.id: n for day in (*days, -1) for n in self._placed.get((row, day), ())}
+        return _marking(list(found.values())) if found else Markup()
 
     def _breach(self, mark: marks.Mark) -> Note:
         kind = "hard" if mark.breach.hard else "soft"
-        places = [*((mark.row, day) for day in mark.days or [-1]), (mark.constraint, mark.entry)]
+        lines: list[int | str] = [mark.row]
+        if mark.row < 0 and mark.days:
+            lines = [*self._rooms.intersection(mark.breach.bindings.values())] or lines
+        places: list[Hashable] = [(line, day) for line in lines for day in mark.days or [-1]]
+        places.append((mark.constraint, mark.entry))
         return self._add(kind, mark.row, mark.breach.text, mark.breach.spans, places)
 
     def _request(self, facts: Digest, request: Request) -> Note:
@@ -85,38 +91,105 @@ class _Notes:
         return note
 
 
+def _marking(notes: Sequence[Note]) -> Markup:
+    kinds = " ".join(kind for kind in _KINDS if any(note.kind == kind for note in notes))
+    ids = " ".join(note.id for note in notes)
+    return Markup(f' data-mark="{kinds}" tabindex="0" aria-describedby="{ids}"')
+
+
 def page(facts: Digest) -> str:
     """Give the page's text."""
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {
         "number": wording.number,
         "amount": wording.amount,
         "listed": wording.listed,
+        "days": wording.days,
         "source": source,
     }
-    period, notes = facts.grid.period, _Notes(facts)
-    used = {at: facts.looks[at] for at in np.unique(facts.cells).tolist() if facts.looks[at].name}
-    personal, others = _measures(facts)
-    return environment.from_string(_asset("page.html")).render(
+    notes, (personal, others) = _Notes(facts), _measures(facts)
+    shown = _by_room(facts, others) if facts.occupancy else _by_person(facts)
+    return environment.get_template("page.html").render(
+        {"other_measures": others} | shown,
         facts=facts,
         grid=facts.grid,
-        rows=facts.cells.tolist(),
-        blocks=[(each, days.dates(period, each, "%b")) for each in _blocks(facts, used.values())],
-        used=used,
-        inner=[_inner(look) for look in facts.looks],
-        part_colours=looks.part_colours(facts.grid),
         notes=notes,
         marked=notes.attributes(),
-        granted=facts.granted(),
         dearest=max((abs(each.cost) for each in facts.score.rules), default=0),
         personal_measures=personal,
-        other_measures=others,
         most_measured=_MOST_MEASURED,
+        decided=[row for row in facts.decisions[1:] if row[2] not in ("no", 0)],
         style=Markup(_asset("page.css")),
         script=Markup(_asset("page.js")),
     )
+
+
+def _by_person(facts: Digest) -> dict[str, object]:
+    """Give what `roster.html` shows."""
+    used = {at: facts.looks[at] for at in np.unique(facts.cells).tolist() if facts.looks[at].name}
+    # A detail and a double's code are set smaller, which makes room for one more letter.
+    widths = (
+        max(cell_len(x.code) - ("+" in x.code), cell_len(x.detail) - 1) for x in used.values()
+    )
+    return {
+        "rows": facts.cells.tolist(),
+        "blocks": _blocks(facts, max(widths, default=0)),
+        "used": used,
+        "inner": [_inner(look) for look in facts.looks],
+        "part_colours": looks.part_colours(facts.grid),
+        "granted": facts.granted(),
+    }
+
+
+def _by_room(facts: Digest, measures: dict[str, list[Measurement]]) -> dict[str, object]:
+    """Give what `rooms.html` shows. Days on which every room is empty make no block."""
+    plan = facts.occupancy
+    assert plan is not None
+    counts = [plan.total.filled(day) for day in range(len(facts.days))]
+    blocks = _blocks(facts, max(map(cell_len, (*facts.grid.rows, *counts))))
+    busy = [block for block in blocks if any(plan.total.counts[day] for day in block[0])]
+    (columns, rows), (daily, others) = visit_table(facts.grid, plan), _daily(facts, measures)
+    return {
+        "blocks": busy or blocks[:1],
+        "used": {},
+        "lanes_of": _lanes,
+        "stay_columns": columns,
+        "stay_rows": rows,
+        "daily_measures": daily,
+        "other_measures": others,
+    }
+
+
+def _lanes(room: Room, block: range) -> list[list[tuple[Spell | None, range]]]:
+    lanes = (list(laid_out(lane, block)) for lane in room.lanes)
+    return [lane for lane in lanes if any(spell for spell, _ in lane)]
+
+
+def _daily(
+    facts: Digest, measures: dict[str, list[Measurement]]
+) -> tuple[dict[str, dict[int, Measurement]], dict[str, list[Measurement]]]:
+    """Part the measures that make a few lines of values by day from the others."""
+    period = facts.grid.period
+    numbers = {period.heading(day): day for day in range(period.days)}
+    daily: dict[str, dict[int, Measurement]] = {}
+    others = {}
+    for name, values in measures.items():
+        lines: dict[str, dict[int, Measurement]] = {}
+        for each in values:
+            if each.first == each.last and (day := numbers.get(each.first or "")) is not None:
+                about = each.label.removesuffix(period.name(day)).removesuffix(", ")
+                lines.setdefault(f"{name}: {about}" if about else name, {})[day] = each
+        if len(lines) <= _MOST_DAILY and sum(map(len, lines.values())) == len(values):
+            daily |= lines
+        else:
+            others[name] = values
+    return daily, others
 
 
 def _asset(name: str) -> str:
@@ -128,12 +201,11 @@ def _inner(look: looks.Look) -> Markup:
     return form.format(look.code, look.detail)
 
 
-def _blocks(facts: Digest, used: Iterable[looks.Look]) -> list[range]:
-    # A detail and a double's code are set smaller, which makes room for one more letter.
-    widths = (max(cell_len(x.code) - ("+" in x.code), cell_len(x.detail) - 1) for x in used)
-    width = max(widths, default=0)
+def _blocks(facts: Digest, width: int) -> list[tuple[range, str]]:
+    """Cut the period to fit cells of so many letters, and give each block its dates."""
+    period = facts.grid.period
     weeks = next((weeks for widest, weeks in _WEEKS_BY_WIDTH if width <= widest), 1)
-    return days.blocks(facts.grid.period.days, weeks)
+    return [(each, days.dates(period, each, "%b")) for each in days.blocks(period.days, weeks)]
 
 
 def _measures(

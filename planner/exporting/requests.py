@@ -34,7 +34,7 @@ def requests(model: Model, evaluator: Evaluator) -> list[Request]:
     for rule in model.rules:
         for origin, applies, met, reward in _families(rule, evaluator):
             table = _personal_table(origin, model.grid)
-            if table is None and any(each.labels == model.grid.rows for each in origin.bindings):
+            if table is None and any(each.labels == model.grid.people for each in origin.bindings):
                 continue
             for entry in np.flatnonzero(applies & _in_period(origin, model.grid)).tolist():
                 if table is not None:
@@ -68,7 +68,7 @@ def _personal_table(origin: Origin, grid: Grid) -> Binding | None:
     """Find the loop over a table, other than the people's, each of whose rows is one person's."""
     parts = {part for option in grid.options for part in option.parts}
     for each in origin.bindings:
-        other = each.file and each.labels != grid.rows and not parts.issuperset(each.labels)
+        other = each.file and each.labels != grid.people and not parts.issuperset(each.labels)
         if other and len(distinct(each.index, origin.who)[0]) == len(np.unique(each.index)):
             return each
     return None

@@ -44,7 +44,7 @@ def personal_totals(grid: Grid, cells: Cells) -> list[Total]:
     """Give the days, hours, nights and weekends worked, as far as the options tell them."""
     works = np.array([option.works for option in grid.options])
     nights = np.array([any(map(is_night, shifts_in(grid, option))) for option in grid.options])
-    found = [_counted("Days", works, cells)]
+    found = [days_held(grid, cells)]
     if all(option.paid or option.start is not None for option in _shifts(grid)):
         found.append(_hours(grid, cells))
     if nights.any():
@@ -54,6 +54,11 @@ def personal_totals(grid: Grid, cells: Cells) -> list[Total]:
         values = list(map(Fraction, worked.tolist()))
         found.append(Total("Weekends", values, found[0].weights, {}, groups=weekends))
     return found
+
+
+def days_held(grid: Grid, cells: Cells) -> Total:
+    """Count each row's days with an option that is not a kind of off."""
+    return _counted("Days", np.array([option.works for option in grid.options]), cells)
 
 
 def shift_totals(grid: Grid, cells: Cells) -> list[Total]:

@@ -7,11 +7,12 @@ import io
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from wardplan.exporting import formulas
+from wardplan.compiler.reading.decisions import DECISIONS_SHEET
+from wardplan.exporting import formulas, stays
 from wardplan.exporting.chart import TOP, Chart
 from wardplan.exporting.digest import Digest, source
 from wardplan.exporting.marks import Mark
-from wardplan.exporting.sheets import Book, Sheet, Value
+from wardplan.exporting.sheets import HEADING, Book, Sheet, Value
 
 _MOST_MEASURED = 100_000
 # Column widths go by the font, so it is one that every system has, or has a match for.
@@ -23,13 +24,31 @@ def workbook(facts: Digest) -> bytes:
     stream = io.BytesIO()
     with Workbook(stream, {"in_memory": True, "default_format_properties": _FONT}) as made:
         book = Book(made)
+        if facts.occupancy:
+            stays.write_rooms(facts, facts.occupancy, book.sheet("Rooms"))
+            stays.write_stays(facts, facts.occupancy, book.sheet("Stays"))
         roster = book.sheet("Roster")
+        if facts.decisions:
+            _decisions(facts, book.sheet(DECISIONS_SHEET))
         _breaches(facts, book.sheet("Breaches"))
         _rules(facts, book.sheet("Rules"))
         if facts.measures:
             _measures(facts, book.sheet("Measures"))
         Chart(facts, roster, book.sheet(formulas.SHEET)).write()
     return stream.getvalue()
+
+
+def _decisions(facts: Digest, sheet: Sheet) -> None:
+    """These are read back with the roster, so the table starts in the first cell."""
+    heading, text = sheet.book.format(**HEADING), sheet.book.format(num_format="@")
+    value = sheet.book.format(align="left")
+    for row, cells in enumerate(facts.decisions):
+        for column, (cell, style) in enumerate(zip(cells, (text, text, value), strict=True)):
+            sheet.put(row, column, cell, style if row else heading)
+    sheet.page.set_column(0, 1, 32)
+    sheet.page.freeze_panes(1, 0)
+    sheet.page.repeat_rows(0)
+    sheet.page.autofilter(0, 0, len(facts.decisions) - 1, 2)
 
 
 def _breaches(facts: Digest, sheet: Sheet) -> None:

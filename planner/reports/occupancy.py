@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wardplan.compiler.arrays import Bools, Ints, Sets
+from wardplan.compiler.arrays import Ints
 from wardplan.compiler.model import UNKNOWN, UNLIMITED, Bound, Cells, Count, Grid, Model
 
 
@@ -151,13 +151,14 @@ def _optional(limits: Ints) -> list[int | None]:
 def _limits(model: Model) -> Ints:
     """Give each option's least hard limit on each day or, where it has none, its least soft one."""
     _, days, options = model.grid.shape
-    soft, hard = found = np.full((2, options, days), UNLIMITED)
+    soft, hard = (np.full((options, days), UNLIMITED) for _ in range(2))
     for rule in model.rules:
         for claim in (each.claim for each in rule.constraints):
             if isinstance(claim, Bound) and claim.guard is None:
                 for option, day, limit in _head_limits(claim, model.grid):
-                    np.minimum.at(found[int(rule.hard)], (option, day), limit)
-    return np.where(hard < UNLIMITED, hard, soft)
+                    np.minimum.at(hard if rule.hard else soft, (option, day), limit)
+    least: Ints = np.where(hard < UNLIMITED, hard, soft)
+    return least
 
 
 def _head_limits(claim: Bound, grid: Grid) -> Iterator[tuple[Ints, Ints, Ints]]:
@@ -169,14 +170,9 @@ def _head_limits(claim: Bound, grid: Grid) -> Iterator[tuple[Ints, Ints, Ints]]:
         if isinstance(count := terms.source, Count):
             weights, entry = count.weights * singles, terms.entry
             one_room = (weights.sum(axis=1) == 1)[count.weighting[entry]]
-            everybody = _has_all(count.rows, len(grid.people))[entry]
+            everybody = (count.rows.sizes == len(grid.people))[entry]
             keep = lone[terms.owner] & (terms.factor == 1) & one_room & everybody
             keep &= count.days.sizes[entry] == 1
             entry, owner = entry[keep], terms.owner[keep]
             limit = (claim.high - claim.value.constant)[owner]
             yield weights.argmax(axis=1)[count.weighting[entry]], count.days.ends()[0][entry], limit
-
-
-def _has_all(rows: Sets, people: int) -> Bools:
-    found: Bools = rows.table[:, :people].all(axis=1)[rows.index]
-    return found

@@ -66,3 +66,27 @@ def awkward(load):
     assert model.grid.rows == tuple(people)
     cycle = [*shifts, ""] * 3
     return model, {name: tuple(cycle[at : at + 7]) for at, name in enumerate(people)}
+
+
+@pytest.fixture
+def lodged(load, spelled):
+    """Four days in two rooms: Ana moves twice, room A is overfull once, and two are put off."""
+    model = load(
+        """
+        each nurse stays for nights days starting from first to first + slack
+        hard "Beds"
+            at most 1 nurse occupies A on days
+            at most 2 nurses occupy B on days
+        soft "Quiet" costs 1
+            for each shift, day where day.number = 3: (shift days occupied by nurses on day) < 2
+        soft "Transfers" costs 5
+            for each nurse: changes(nurse, shifts) = 0
+        measure "Arrivals" = arrivals(nurses, day) for each day
+        """,
+        staff="name,nights,first,slack\nAna,4,0,0\nBen,1,2,0\nCho,2,1,2\nDev,1,4,3",
+        columns="name, nights: number, first: day, slack: number",
+        period="period 4 days from 2027-01-04",
+        shifts="shift A\nshift B",
+        history={"Ana": "B"},
+    )
+    return model, spelled(Ana="AAB-", Ben="-A--", Cho="--BB", Dev="----")

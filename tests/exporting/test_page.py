@@ -110,3 +110,21 @@ def test_a_browser_shows_awkward_names_as_text(awkward, browser):
     browser.locator("th[data-mark]").nth(1).hover()
     assert '"<i>@Rule</i>" costs 6 for <script>alert(1)</script>' in browser.inner_text("#tip")
     assert browser.locator("script").count() == 1
+
+
+def test_a_browser_explains_a_stay_and_filters_by_room_or_person(lodged, browser):
+    export(*lodged, "r.html")
+    browser.goto(Path("r.html").resolve().as_uri())
+    tip, rooms = browser.locator("#tip"), browser.locator("#roster [data-row]:visible th")
+
+    browser.locator("td.stay").first.hover()
+    assert "Ana · A · Mon 2027-01-04 to Tue 2027-01-05" in tip.inner_text()
+    assert '"Transfers" costs 10' in tip.inner_text()
+    browser.locator(".counts [data-mark=soft]").hover()
+    assert "B · Wed 2027-01-06" in tip.inner_text()
+    assert '"Quiet" costs 1' in tip.inner_text()
+
+    for typed, shown in {"Ana": ["A", "B"], "Ben": ["A"], "B": ["B"]}.items():
+        browser.fill("#filter", typed)
+        assert rooms.all_inner_texts() == shown
+    assert browser.locator("#totals [data-row]:visible th").all_text_contents() == ["Ana", "Cho"]
