@@ -61,7 +61,7 @@ class Weights:
 
 def nrp(only: Sequence[str], weights: Weights) -> list[Case]:
     """Give the instances named, as `7` or `Instance7`, or else all of them."""
-    best = _best_known("nrp")
+    best = best_known("nrp")
 
     def case(name: str) -> Case:
         def prepare(folder: Path) -> tuple[Path, Referee]:
@@ -81,7 +81,7 @@ def nrp(only: Sequence[str], weights: Weights) -> list[Case]:
 
 def inrc2(only: Sequence[str]) -> list[Case]:
     """Give the instances named, or `all`, or else six that span the sizes."""
-    best = _best_known("inrc2")
+    best = best_known("inrc2")
 
     def case(name: str) -> Case:
         scenario, history, weeks = name.split("_")
@@ -95,12 +95,12 @@ def inrc2(only: Sequence[str]) -> list[Case]:
 
 def pas(only: Sequence[str]) -> list[Case]:
     """Give the bed plans named, or else all of them."""
-    return _single_files("pas", ".txt", _best_known("pas"), only)
+    return _single_files("pas", ".txt", best_known("pas"), only)
 
 
 def dpas(only: Sequence[str]) -> list[Case]:
     """Give the admission plans named, or the `short` or `long` ones, with every patient seen."""
-    best = _best_known("dpas", "static_full_information")
+    best = best_known("dpas", "static_full_information")
     if list(only) in (["short"], ["long"]):
         only = [name for name in best if only[0] in name]
     return _single_files("dpas", ".xml", best, only)
@@ -150,7 +150,7 @@ def _public() -> Path:
     return Path(folder).resolve()
 
 
-def _best_known(family: str, column: str = "best_known") -> dict[str, float]:
+def best_known(family: str, column: str = "best_known") -> dict[str, float]:
     with (_public() / family / "best_known.csv").open(encoding="utf-8-sig", newline="") as file:
         return {row["instance"]: float(row[column]) for row in csv.DictReader(file)}
 

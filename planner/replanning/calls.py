@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from wardplan import wording
 from wardplan.backends.interface import Status
+from wardplan.compiler.model import Period
 from wardplan.replanning.compiling import FEWEST_CHANGES
 from wardplan.replanning.results import Plan, Replan, Unmended
 
@@ -14,27 +16,49 @@ _MOST_LISTED = 10
 
 def lines(result: Replan) -> Iterator[str]:
     """Yield the whole report."""
+    stays = result.model.stays is not None
     if result.changes:
-        yield from _plan("Phone round:", result)
+        yield from _plan("Phone round:", result, stays)
     published = [each for each in result.excused if each.excuse == "published"]
     decided = [each for each in result.excused if each.excuse == "decided"]
     yield from _unmended("Cannot be mended:", result.breaches)
     yield from _unmended("Not mended, and already so in the published roster:", published)
     yield from _unmended("Excused, as frozen days or the absence decide it:", decided)
     for rank, other in enumerate(result.alternatives, 1):
-        yield from _plan(f"Alternative {rank}, with {_changes(other)}:", other)
+        yield from _plan(f"Alternative {rank}, with {_changes(other)}:", other, stays)
     yield _verdict(result)
     yield from (f"note: {note}" for note in result.notes)
 
 
-def _plan(heading: str, plan: Plan) -> Iterator[str]:
+def _plan(heading: str, plan: Plan, stays: bool) -> Iterator[str]:
     yield heading
-    yield from (f"  {change.text}" for change in plan.changes)
+    texts = _moved_stays(plan) if stays else (change.text for change in plan.changes)
+    yield from (f"  {text}" for text in texts)
     steps = [(e.name, e.cost[1] - e.cost[0]) for e in plan.effects if e.name != FEWEST_CHANGES]
     if steps:
         words = (f'"{name}" {"+" * (step > 0)}{wording.number(step)}' for name, step in steps)
         yield f"  Costs: {', '.join(words)}"
     yield ""
+
+
+def _moved_stays(plan: Plan) -> Iterator[str]:
+    """Yield one line for each stay that changes, in place of one for each of its cells."""
+    roster = plan.roster
+    assert roster is not None
+    before: dict[str, list[str]] = {}
+    for change in plan.changes:
+        row = before.setdefault(change.who, list(roster[change.who]))
+        row[roster.days.index(change.day)] = change.before
+    for who, row in before.items():
+        now, was = (_stay(cells, roster.grid.period) for cells in (roster[who], row))
+        yield f"{who}: {now or 'not in this period'} ({f'was {was}' if was else 'new'})"
+
+
+def _stay(cells: Sequence[str], period: Period) -> str:
+    spells = ((room, list(days)) for room, days in groupby(range(len(cells)), cells.__getitem__))
+    return ", then ".join(
+        f"{room}, {wording.days(period, days[0], days[-1])}" for room, days in spells if room
+    )
 
 
 def _unmended(heading: str, breaches: Sequence[Unmended]) -> Iterator[str]:
