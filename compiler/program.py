@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -11,7 +11,7 @@ import wardplan.rules
 from wardplan.compiler import limits
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Mistakes, Span, error, suggest
-from wardplan.dsl.parser import parse_file, parse_value
+from wardplan.dsl.parser import parse, parse_value, rule_text
 
 LIBRARY = Path(wardplan.rules.__file__).parent
 
@@ -92,7 +92,13 @@ class _Change(NamedTuple):
 class Program:
     """Tables, shifts and rules are shared by all the files. A file's own defines come first."""
 
-    def __init__(self, path: Path, parameters: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        parameters: Mapping[str, str],
+        read: Callable[[Path, Span | None], str] = rule_text,
+    ) -> None:
+        self._read = read
         self.rules: dict[str, RuleText] = {}
         self._declarations: list[tuple[syntax.Declaration, Module]] = []
         self._modules: dict[Path, Module] = {}
@@ -194,7 +200,7 @@ class Program:
     def _load(
         self, path: Path, folder: Path, cited: Span | None, users: tuple[Path, ...]
     ) -> Module:
-        declarations = parse_file(path, cited)
+        declarations = parse(self._read(path, cited), str(path))
         module = self._modules[path.resolve()] = Module(path, folder)
         for node in declarations:
             with self._mistakes.gathering():
@@ -268,6 +274,12 @@ class Program:
                 _keep(self.rules, text.name, text)
 
 
+def library_files() -> dict[str, Path]:
+    """Give the library's files by their dotted names."""
+    paths = LIBRARY.rglob("*.rules")
+    return {".".join(path.relative_to(LIBRARY).with_suffix("").parts): path for path in paths}
+
+
 def _keep(rules: dict[_Key, RuleText], key: _Key, text: RuleText) -> None:
     if (first := rules.setdefault(key, text)) is not text:
         headline = f'two rules are called "{text.name}"'
@@ -323,9 +335,7 @@ def _define(definition: Definition) -> None:
 def _located(target: syntax.Name, module: Module) -> Path:
     if target.quoted:
         return module.path.parent / target.text
-    files = {
-        ".".join(p.relative_to(LIBRARY).with_suffix("").parts): p for p in LIBRARY.rglob("*.rules")
-    }
+    files = library_files()
     if target.text not in files:
         own = f"put a file of your own in quotes; the library has {', '.join(sorted(files))}"
         remedy = suggest(target.text, files, own)

@@ -37,7 +37,7 @@ _CHARACTERS = {
     ";": "put each sentence on a line of its own",
     "–": "use a plain hyphen, as in 07:00-15:30",
 }
-_FORMS = {
+FORMS = {
     "use": "use eu.working_time with daily_rest = 12h",
     "period": "period 2027-01-04 to 2027-01-31",
     "timezone": 'timezone "Europe/Amsterdam"',
@@ -86,8 +86,8 @@ def complaint(
         remedy = "indent a table's rows further than its `given table` line; in a rule, write `or`"
         return error("`|` does not fit here", span, help=remedy)
     if not passage.margin and (not passage.text[:at].strip() or at == _first_word(passage.text)):
-        opening = "indent it under a rule, or start with one of: " + ", ".join(_FORMS)
-        remedy = suggest(found, _FORMS, opening)
+        opening = "indent it under a rule, or start with one of: " + ", ".join(FORMS)
+        remedy = suggest(found, FORMS, opening)
         return error(f"a line at the margin cannot start with `{found}`", span, help=remedy)
     accepted = set(failure.accepts or failure.expected)
     if found.type == "$END" and accepted & {"RPAR", "RSQB", "RBRACE"}:
@@ -104,7 +104,7 @@ def complaint(
     )
     if before[1] and not before[2].strip() and not ended:
         remedy = "end the line above with `:` to open a block, or line this one up with it"
-    elif not before[1] and (form := (_FORMS | _STEPS).get(passage.text.split()[0])):
+    elif not before[1] and (form := (FORMS | _STEPS).get(passage.text.split()[0])):
         remedy += f"; the form is: {form}"
     return error(headline, span, help=remedy)
 

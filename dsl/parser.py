@@ -37,6 +37,11 @@ _DECLARATION = re.compile(
 
 def parse_file(path: Path, cited: Span | None = None) -> tuple[syntax.Declaration, ...]:
     """Read and parse a rule file. `cited` is the line that asked for it."""
+    return parse(rule_text(path, cited), str(path))
+
+
+def rule_text(path: Path, cited: Span | None = None) -> str:
+    """Read a rule file. `cited` is the line that asked for it."""
     where = cited or Span(str(path))
     try:
         if not path.is_file():
@@ -46,12 +51,17 @@ def parse_file(path: Path, cited: Span | None = None) -> tuple[syntax.Declaratio
     except (OSError, ValueError) as failure:
         reason = getattr(failure, "strerror", None) or failure
         raise error(f"{path} cannot be read: {reason}", where, help="check the file") from None
+    return decoded(data, path)
+
+
+def decoded(data: bytes, path: Path) -> str:
+    """Give the text of a rule file's bytes."""
     if len(data) > FILE_BYTES:
         remedy = "keep data in tables, and split the rules with `use`"
         raise error(f"a rule file holds at most {FILE_BYTES:,} bytes", Span(str(path)), help=remedy)
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return parse(data.decode("utf-16" if utf16 else "utf-8-sig"), str(path))
+        return data.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError as failure:
         line = Span(str(path), data.count(b"\n", 0, failure.start) + 1)
         raise error("this file is not UTF-8 text", line, help="save it again as UTF-8") from None

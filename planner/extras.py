@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from wardplan.dsl.diagnostics import error
 
-_LIBRARIES = {"cluster": "distributed", "learn": "sklearn", "plots": "matplotlib"}
+_LIBRARIES = {"cluster": "distributed", "learn": "sklearn", "lsp": "pygls", "plots": "matplotlib"}
 
 
 def require(extra: str, purpose: str) -> None:

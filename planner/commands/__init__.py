@@ -23,7 +23,7 @@ from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error, sugges
 
 _MODULES = (
     *("init", "solve", "check", "export", "explain", "replan"),
-    *("test", "fmt", "diff", "compare", "simulate", "learn", "compile", "import_"),
+    *("test", "fmt", "diff", "compare", "simulate", "learn", "compile", "import_", "lsp"),
 )
 _COMMANDS = {
     name.rstrip("_"): import_module(f"{__name__}.{name}")
