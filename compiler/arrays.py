@@ -12,6 +12,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
+_MOST_CODES = 2**62
+
 
 def full(size: int, value: int) -> Ints:
     """Give a column that holds one value."""
@@ -34,12 +36,19 @@ def add_up(owner: Ints, values: Ints, size: int) -> Ints:
 def distinct(*columns: Ints) -> tuple[Ints, Ints]:
     """Give one position for each distinct tuple of values, and each tuple's number."""
     code = np.zeros(len(columns[0]), np.int64)
-    first = code[:1]
+    if not len(code):
+        return code, code
+    codes = 1
     for column in columns:
-        values, rank = np.unique(column, return_inverse=True)
-        _, first, code = np.unique(
-            code * len(values) + rank, return_index=True, return_inverse=True
-        )
+        least = int(column.min())
+        width = int(column.max()) - least + 1
+        if codes * width > _MOST_CODES or column.dtype != np.int64:
+            code, rank = (np.unique(each, return_inverse=True)[1] for each in (code, column))
+            codes, width = int(code.max()) + 1, int(rank.max()) + 1
+        else:
+            rank = column - least
+        code, codes = code * width + rank, codes * width
+    _, first, code = np.unique(code, return_index=True, return_inverse=True)
     return first, code
 
 

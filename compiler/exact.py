@@ -52,6 +52,8 @@ class Exact:
         return Exact(-self.numerators, self.denominator)
 
     def __add__(self, other: Exact) -> Exact:
+        if self.denominator == other.denominator:
+            return _reduced(self.numerators + other.numerators, self.denominator)
         denominator = math.lcm(self.denominator, other.denominator)
         return _reduced(self.over(denominator) + other.over(denominator), denominator)
 
@@ -77,6 +79,8 @@ class Exact:
 
     def over(self, denominator: int) -> NDArray[Any]:
         """Give the numerators for a multiple of the present denominator."""
+        if denominator == self.denominator:
+            return self.numerators
         return _times(self.numerators, np.array([denominator // self.denominator], object))
 
     def floor(self) -> Exact:

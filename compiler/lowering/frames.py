@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -31,6 +31,7 @@ class Context:
     rule: Callable[[syntax.Name], Rule]
     within: Callable[[str], Context]
     constants: dict[Definition, Value] = field(default_factory=dict)
+    calls: dict[Hashable, Value] = field(default_factory=dict)
     expanding: list[Definition] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
     steps: int = 0

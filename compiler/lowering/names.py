@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -14,7 +14,7 @@ from wardplan.compiler.lowering.attributes import attribute, attribute_names
 from wardplan.compiler.lowering.frames import Frame
 from wardplan.compiler.lowering.nouns import plurals
 from wardplan.compiler.lowering.timeline import WEEKDAY
-from wardplan.compiler.lowering.values import Group, Partial, Table, Value, literal
+from wardplan.compiler.lowering.values import Group, Items, Partial, Table, Value, literal
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.program import Definition
 from wardplan.dsl import syntax
@@ -24,6 +24,9 @@ _BUILT_IN = (
     *("days", "period", "weekdays", "weeks", "weekends", "months"),
     *("people", "nobody", "any", "off", "doubles"),
 )
+
+_MOST_REMEMBERED = 5_000
+"""The value of a `define` for more bindings than this is not worth its memory."""
 
 
 def resolve(name: syntax.Name, frame: Frame) -> Value | Partial:
@@ -130,11 +133,29 @@ def defined_value(
     # With no bindings only its type matters, so it must not complain of the data.
     if arguments or definition.parameters or not (frame.size or definition in constants):
         with expanded(definition, name, arguments, frame) as inner:
-            return inner.value(body)
+            return _remembered(definition, body, inner)
     if definition not in constants:
         with expanded(definition, name, (), Frame(frame.context, frame.module)) as inner:
             constants[definition] = inner.value(body)
     return constants[definition].take(full(frame.size, 0))
+
+
+def _remembered(definition: Definition, body: syntax.Expression, frame: Frame) -> Value:
+    """A `define` sees only its arguments, so equal ones give one value, with the same nodes."""
+    if not 0 < frame.size <= _MOST_REMEMBERED:
+        return frame.value(body)
+    key = (definition, frame.size, *map(_identity, frame.variables.values()))
+    if key not in frame.context.calls:
+        frame.context.calls[key] = frame.value(body)
+    return frame.context.calls[key]
+
+
+def _identity(value: Value) -> Hashable:
+    if isinstance(value, Items):
+        return value.table, value.index.tobytes()
+    if isinstance(value, Amount) and value.fixed and value.constant.numerators.dtype != object:
+        return value.unit, value.constant.denominator, value.constant.numerators.tobytes()
+    return value
 
 
 def _global(name: syntax.Name, frame: Frame) -> Value | None:

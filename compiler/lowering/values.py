@@ -16,6 +16,9 @@ from wardplan.compiler.lowering.nouns import singular
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import InputError, Span
 
+_SMALL_UNION = 2_000_000
+"""A smaller one is not worth a product of matrices, after which threads spin for a while."""
+
 
 @dataclass(eq=False)
 class Table:
@@ -155,8 +158,13 @@ def collected(owner: Ints, member: Ints, size: int, universe: int) -> Sets:
 def united(sets: Sets, each: Sets) -> Sets:
     """Replace every member of some sets by a set of its own."""
     allow_sets(len(sets.table), max(len(each.table), each.table.shape[1]))
-    uses = np.zeros((len(sets.table), len(each.table)), np.float32)
     owner, member = np.nonzero(sets.table)
+    if len(owner) * each.table.shape[1] <= _SMALL_UNION:
+        table = np.zeros((len(sets.table), each.table.shape[1]), bool)
+        at, inner = each.pairs(member)
+        table[owner[at], inner] = True
+        return Sets(table, sets.index)
+    uses = np.zeros((len(sets.table), len(each.table)), np.float32)
     uses[owner, each.index[member]] = 1
     return Sets(uses @ each.table.astype(np.float32) > 0, sets.index)
 
