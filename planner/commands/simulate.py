@@ -31,6 +31,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     compare.declare_varying(parser)
     add("--time-limit", metavar="SECONDS", help="for each morning; runs may then not repeat")
     add("--work-limit", metavar="UNITS", help="for each morning (default: 1)")
+    add("--thorough", action="store_true", help="search on after plain calls and moves fill a gap")
     compare.declare_running(parser)
     declare_json(parser)
 
@@ -39,7 +40,6 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Try every variant, do the runs, and show and save the results."""
     from wardplan.commands.progress import stop_on_signal
     from wardplan.simulating import api
-    from wardplan.simulating.outputs import save_simulation
     from wardplan.studies.outputs import check_reports
     from wardplan.studies.pools import RESUME, StoppedError
 
@@ -56,13 +56,14 @@ def run(arguments: argparse.Namespace) -> Exit:
     check_reports(arguments.output, plan.inputs)
     try:
         with stop_on_signal() as stop:
-            simulation = plan.run(search, running, compare.showing_steps(arguments.began), stop)
+            show = compare.showing_steps(arguments.began)
+            simulation = plan.run(search, arguments.thorough, running, show, stop)
     except StoppedError as stopped:
         terminal.fail([Diagnostic(str(stopped), help=RESUME)], as_json=arguments.json)
         return Exit.INTERRUPTED
     if not arguments.json:
         _show(simulation)
-    save_simulation(simulation, *arguments.output)
+    simulation.save(*arguments.output)
     if arguments.json:
         terminal.say_json(simulation.model_dump(mode="json"))
     for path in () if arguments.json else arguments.output:

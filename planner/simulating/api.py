@@ -12,11 +12,12 @@ from typing import Any
 
 from wardplan import wording
 from wardplan.compiler.reading.notices import noting_notices
-from wardplan.compiler.reading.sheets import Sheet, noting_paths
+from wardplan.compiler.reading.sheets import noting_paths
 from wardplan.dsl.diagnostics import error
 from wardplan.files import rule_file
 from wardplan.options import SolveOptions
 from wardplan.replanning import arguments
+from wardplan.replanning.compiling import Source
 from wardplan.roster import PathLike, RosterLike
 from wardplan.simulating.figures import figures_of, over_runs
 from wardplan.simulating.ledger import Played
@@ -44,6 +45,7 @@ def simulate(
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
+    thorough: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
     cache: PathLike | None = None,
@@ -60,7 +62,7 @@ def simulate(
     search = search_options(seed=seed, time_limit=time_limit, work_limit=work_limit)
     running = RunOptions.given(jobs=jobs, cluster=cluster, cache=cache, fresh=fresh)
     plan = Plan(rules, scenario, rosters, runs, window, vary or {}, parameters or {})
-    return plan.run(search, running, progress, stop)
+    return plan.run(search, bool(thorough), running, progress, stop)
 
 
 def search_options(*, seed: object, time_limit: object, work_limit: object) -> SolveOptions:
@@ -93,37 +95,45 @@ class Plan:
         for name in {"today", "window_end", "roster_end"}.intersection([*self._fixed, *values]):
             raise error(f"`{name}` cannot be set here", help="each simulated morning sets it")
         with noting_paths() as tables, noting_notices() as notices:
-            sheets = _rosters(_several(rosters))
-            each = len(sheets) * len(windows) * self._runs
+            sources = _rosters(_several(rosters))
+            each = len(sources) * len(windows) * self._runs
             check_variants(files, values, self._fixed, each, "--runs")
             self._cases, warnings = compile_cases(
-                files, self._scenario, sheets, windows, values, self._fixed
+                files, self._scenario, sources, windows, values, self._fixed
             )
         self.warnings = tuple(dict.fromkeys([*notices, *warnings]))
         bundled = (path for case in self._cases for path in case.bundle.inputs)
         self.inputs = {Path(scenario), *map(Path, tables), *bundled}
 
+    def jobs(self, search: SolveOptions, thorough: bool) -> list[Job]:
+        """List the first run of every variant, then the second, and so on."""
+        report = self._scenario.settings.report
+        return [
+            Job(case.bundle, case.roster, case.world, report, case.window, search, thorough, run)
+            for run in range(1, self._runs + 1)
+            for case in self._cases
+        ]
+
     def run(
         self,
         search: SolveOptions,
+        thorough: bool,
         running: RunOptions,
         progress: Callable[[Step], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Simulation:
-        """Do the runs that are not saved already: the first of every variant, then the second."""
-        report, world = self._scenario.settings.report, self._cases[0].world
-        pairs = [(case, run) for run in range(1, self._runs + 1) for case in self._cases]
+        """Do the runs that are not saved already."""
+        jobs, world = self.jobs(search, thorough), self._cases[0].world
         mornings = world.last - world.first + 1
         if progress:
             text = f"every variant compiles; a run has {wording.amount(mornings, 'mornings')}"
-            progress(Step(0, len(pairs), text))
+            progress(Step(0, len(jobs), text))
 
         def describe(at: int, played: Played) -> str:
-            (case, run), figures = pairs[at], figures_of(played)
+            case, figures = self._cases[at % len(self._cases)], figures_of(played)
             actions, cost = figures[Key("actions")], figures[Key("cost")]
-            return f"{case.label}, run {run}: actions {actions:z.0f}, cost {cost:z.0f}"
+            return f"{case.label}, run {jobs[at].run}: actions {actions:z.0f}, cost {cost:z.0f}"
 
-        jobs = [Job(c.bundle, c.roster, c.world, report, c.window, search, run) for c, run in pairs]
         played = run_jobs(
             play, jobs, Played, running, describe=describe, progress=progress, stop=stop
         )
@@ -137,6 +147,7 @@ class Plan:
             seed=search.seed,
             time_limit=search.seconds if math.isfinite(search.seconds) else None,
             work_limit=search.work_limit,
+            thorough=thorough,
             parameters=self._fixed,
             replan_seconds=_median_seconds(played),
             variants=self._variants(played),
@@ -172,7 +183,7 @@ def _windows(given: object) -> list[int]:
     return windows
 
 
-def _rosters(given: Sequence[RosterLike]) -> dict[str, Sheet]:
+def _rosters(given: Sequence[RosterLike]) -> dict[str, Source]:
     if not given:
         raise error("there is no roster to simulate", help="make one with `wardplan solve -o`")
     paths = [
@@ -182,7 +193,8 @@ def _rosters(given: Sequence[RosterLike]) -> dict[str, Sheet]:
     for path in (path for path in paths if paths.count(path) > 1):
         raise error(f"`{path}` is given twice", help="for more runs of it, raise `--runs`")
     names = file_names(paths)
-    return {name: arguments.roster(each, name) for name, each in zip(names, given, strict=True)}
+    sources = (arguments.source(each, "published") for each in given)
+    return dict(zip(names, sources, strict=True))
 
 
 def _median_seconds(played: Iterable[Played]) -> float:

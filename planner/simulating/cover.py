@@ -84,7 +84,7 @@ def _last_starts(claim: Bound, grid: Grid) -> Ints:
     days = full(len(claim), -UNLIMITED)
     for terms in claim.value.terms:
         if isinstance(count := terms.source, Count):
-            early = ~count.weights[:, on_its_day].any(axis=1)
+            early = count.weights[:, on_its_day].sum(axis=1) == 0
             starts = count.days.ends()[1] - early[count.weighting]
             np.maximum.at(days, terms.owner, starts[terms.entry])
     return days

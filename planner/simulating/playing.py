@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from wardplan.compiler.program import Program
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.dsl import syntax
 from wardplan.options import SolveOptions
-from wardplan.replanning.compiling import Compiler, Situation
+from wardplan.replanning.compiling import Compiler, Situation, Source
 from wardplan.replanning.engine import Morning, Replanner
 from wardplan.replanning.freedom import freedom
 from wardplan.roster import Roster
@@ -39,6 +39,7 @@ class Job:
     report: ReportSection
     window: int
     search: SolveOptions
+    thorough: bool
     run: int
 
 
@@ -79,6 +80,7 @@ def mornings(job: Job, first: Roster, future: Future, stop: threading.Event) -> 
             window=job.window,
             original=first,
             supplied=news.tables,
+            quick=not job.thorough,
         )
         roster, seconds = morning.after.roster, time.monotonic() - began
         cells = untouched[:, morning.offset : morning.offset + morning.model.grid.period.days]
@@ -86,7 +88,7 @@ def mornings(job: Job, first: Roster, future: Future, stop: threading.Event) -> 
         yield Lived(day, morning, cells.copy(), seconds)
 
 
-def outline(program: Program, roster: Sheet, tables: dict[str, Sheet]) -> Situation:
+def outline(program: Program, roster: Source, tables: Mapping[str, Sheet]) -> Situation:
     """Read a ward and its roster without the rules, which need draws. This spoils the program."""
     compiler = Compiler(program)
     program.rules = {}

@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from wardplan.dsl.diagnostics import Diagnostic
+from wardplan.roster import PathLike
 from wardplan.simulating.chains import Chain
+from wardplan.studies.outputs import save_reports
 
 Kind = Literal[
     "short before",
@@ -93,9 +95,21 @@ class Simulation(_Result):
     seed: int
     time_limit: float | None
     work_limit: float | None
+    thorough: bool
     parameters: dict[str, str]
     replan_seconds: float
     variants: tuple[Variant, ...]
     absence: Chain | None
     demand: Chain | None
     warnings: tuple[Diagnostic, ...]
+
+    def save(self, *paths: PathLike) -> None:
+        """Write a page to each `.html` path, and every run's figures to each `.csv` path."""
+        from wardplan.simulating.summaries import runs_csv
+
+        def page() -> str:
+            from wardplan.simulating.plotting import simulation_page
+
+            return simulation_page(self)
+
+        save_reports(paths, lambda: runs_csv(self), page)

@@ -97,9 +97,9 @@ class PickSection(_Section):
 class ReportSection(_Section):
     """The ward's own rules and measures, in place of those that are built in."""
 
-    cover: _Names | None = Field(None, description=_NAMES)
-    actions: _Names | None = Field(None, description=_NAMES)
-    overtime: _Name | None = Field(None, description="name a measure, in quotes")
+    cover: _Names | None = Field(default=None, description=_NAMES)
+    actions: _Names | None = Field(default=None, description=_NAMES)
+    overtime: _Name | None = Field(default=None, description="name a measure, in quotes")
 
 
 class Settings(_Section):
@@ -200,6 +200,8 @@ def _refusal(path: Path, text: str, mistake: ErrorDetails) -> Diagnostic:
         if part not in section.model_fields:
             known = section.model_fields
             remedy = suggest(part, known, f"the settings here are {', '.join(known)}")
+            if part in Settings.model_fields:
+                remedy = f"`{part}` goes at the top, before the first section"
             headline = f"a scenario has no setting `{'.'.join(keys)}`"
             return Diagnostic(headline, (_span(path, text, keys),), remedy)
         field = section.model_fields[part]

@@ -62,7 +62,8 @@ def summaries(simulation: Simulation) -> list[Table]:
     """Give one table for a lone variant, and otherwise one for each kind of day."""
     variants, rows = simulation.variants, lines(simulation)
     if len(variants) == 1:
-        columns = [(variants[0], days) for days in ("weekdays", "weekends", "all")]
+        order: tuple[When, ...] = ("weekdays", "weekends", "all")
+        columns = [(variants[0], days) for days in order]
         return [_table([variants[0].label, *(WHEN[d] for _, d in columns)], rows, columns, _shown)]
     labels = [variant.label for variant in variants]
     return [
@@ -98,7 +99,8 @@ def remarks(simulation: Simulation) -> Iterator[str]:
     if _ever(simulation, "relaxed"):
         yield "A hard rule that is left broken costs nothing, so compare the shortage first."
     if _ever(simulation, "unproved"):
-        yield "Some mornings ended without a proof; a higher limit may find better plans."
+        remedy = "a higher limit" if simulation.thorough else "`--thorough` or a higher limit"
+        yield f"Some mornings ended without a proof, so {remedy} may find cheaper plans."
 
 
 def runs_csv(simulation: Simulation) -> str:

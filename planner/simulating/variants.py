@@ -13,7 +13,7 @@ from wardplan.compiler.model import Grid, Model
 from wardplan.compiler.program import Program
 from wardplan.compiler.reading.sheets import Sheet
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
-from wardplan.replanning.compiling import Compiler
+from wardplan.replanning.compiling import Compiler, Source, sheet_of
 from wardplan.roster import Roster
 from wardplan.simulating.cover import cover_rules, is_cover
 from wardplan.simulating.futures import day_of, draw
@@ -40,7 +40,7 @@ class Case(NamedTuple):
 def compile_cases(
     files: Sequence[Path],
     scenario: Scenario,
-    rosters: Mapping[str, Sheet],
+    sources: Mapping[str, Source],
     windows: Sequence[int],
     vary: Mapping[str, Sequence[str]],
     fixed: Mapping[str, str],
@@ -52,13 +52,14 @@ def compile_cases(
     for (file, stem), values in itertools.product(named, itertools.product(*vary.values())):
         varied = dict(zip(vary, values, strict=True))
         with mistakes.gathering():
-            trial = partial(_try, scenario, rosters, max(windows))
-            bundle, (world, grid, noted) = Bundle.record(file, {**fixed, **varied}, trial)
+            trial = partial(_try, scenario, sources, max(windows))
+            bundle, (world, rosters, noted) = Bundle.record(file, {**fixed, **varied}, trial)
             warnings += noted
-            for window, (name, sheet) in itertools.product(windows, rosters.items()):
+            for window, (name, roster) in itertools.product(windows, rosters.items()):
                 parts = {name: len(rosters), f"window {window}": len(windows)}
                 words = [stem] * (len(files) > 1) + [k for k, many in parts.items() if many > 1]
                 label = label_of(", ".join(words), varied) or name
+                sheet, grid = sheet_of(roster, "published"), roster.grid
                 cases.append(Case(label, varied, bundle, name, sheet, window, world, grid))
     mistakes.stop_if_any()
     for case in cases:
@@ -66,26 +67,33 @@ def compile_cases(
     return cases, warnings
 
 
+class _Tried(NamedTuple):
+    world: World
+    rosters: dict[str, Roster]
+    warnings: list[Diagnostic]
+
+
 def _try(
-    scenario: Scenario, rosters: Mapping[str, Sheet], window: int, program: Callable[[], Program]
-) -> tuple[World, Grid, list[Diagnostic]]:
+    scenario: Scenario, sources: Mapping[str, Source], window: int, program: Callable[[], Program]
+) -> _Tried:
     """Read every roster, and compile the first and the last morning of one."""
-    empty, read = drawn_tables(scenario, program()), list[Roster]()
-    warnings: list[Diagnostic] = []
-    for sheet in rosters.values():
-        situation = outline(program(), sheet, empty)
-        read.append(situation.whole)
-        _refuse_other_days(read[0].grid, situation.whole.grid, Span(sheet.file))
-        if lacking := list(itertools.compress(situation.whole.grid.people, situation.newcomers)):
+    empty, rosters, warnings = drawn_tables(scenario, program()), {}, list[Diagnostic]()
+    for name, source in sources.items():
+        situation = outline(program(), source, empty)
+        rosters[name], cited = (
+            situation.whole,
+            Span(str(source) if isinstance(source, Path) else name),
+        )
+        first = next(iter(rosters.values()))
+        _refuse_other_days(first.grid, situation.whole.grid, cited)
+        if lacking := list(itertools.compress(first.grid.people, situation.newcomers)):
             headline = f"the roster has no row for {wording.listed([f'`{n}`' for n in lacking])}"
             remedy = "add an empty row, or mend the roster with `wardplan replan` first"
-            raise error(headline, Span(sheet.file), help=remedy)
-        warnings += [
-            w for w in situation.model.warnings if w.spans[:1] and w.spans[0].file == sheet.file
-        ]
-    grid, sheet = read[0].grid, next(iter(rosters.values()))
+            raise error(headline, cited, help=remedy)
+        warnings += [w for w in situation.model.warnings if cited.file in (s.file for s in w.spans)]
+    grid, sheet = first.grid, sheet_of(first, "published")
     world = world_of(scenario, program(), grid)
-    future, compiler = draw(world, read[0], 1, 1), Compiler(program())
+    future, compiler = draw(world, first, 1, 1), Compiler(program())
     for day in (world.last, world.first):
         absences, tables = future.news(day, window)
         situation = compiler.situation(sheet, day_of(grid.period, day), absences, window, tables)
@@ -96,7 +104,7 @@ def _try(
                 help="set `first_day` and `last_day` to days of the period",
             )
     warnings += [each for each in situation.model.warnings if not _is_idle(each)]
-    return world, grid, [*warnings, *_check_report(scenario, situation.model)]
+    return _Tried(world, rosters, [*warnings, *_check_report(scenario, situation.model)])
 
 
 def _is_idle(warning: Diagnostic) -> bool:

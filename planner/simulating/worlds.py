@@ -73,11 +73,15 @@ def drawn_tables(scenario: Scenario, program: Program) -> dict[str, Sheet]:
     wanted += [("pick", name, name) for name in settings.pick]
     declared = {node.name.text: node for node, _ in program.declared(syntax.Table)}
     declared.pop("reported_absences", None)
+    rows = {node.rows.text for node, _ in program.declared(syntax.Assign)}
     sheets: dict[str, Sheet] = {}
     for section, name, key in wanted:
         span, (widths, meaning) = scenario.span(section, key), _COLUMNS[section]
         if name in sheets:
             mistakes.add(error(f"the table `{name}` is drawn twice", span, help="remove one"))
+        elif name in rows:
+            remedy = f"declare another table, with columns for {meaning}"
+            mistakes.add(error(f"the table `{name}` holds the roster's rows", span, help=remedy))
         elif (node := declared.get(name)) is None:
             remedy = suggest(name, declared, f"declare it, with columns for {meaning}")
             headline = f"{program.root.path} has no table `{name}` to draw"

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +17,11 @@ from typing import NamedTuple
 import pytest
 from distributed import Client
 from studies.chores import Done, chore, eventually, prepare
+from studies.conftest import FILES
 
 from support.pages import ROOT
 from wardplan import InputError
+from wardplan.simulating.api import simulate
 from wardplan.studies import cluster as clusters
 from wardplan.studies.comparing import compare
 from wardplan.studies.options import RunOptions
@@ -41,19 +44,28 @@ async def main():
 
 asyncio.run(main())
 """
+ILLNESS = {
+    "knotty/priced.rules": 'use "main.rules"\nuse replanning:\n    drop "Fewest changes"\n',
+    "tables/ill.toml": 'last_day = 1\nwindow = 14\n[absence]\nchain = "chain.csv"\nknown = 9\n',
+    "tables/chain.csv": "from,well,ill\nwell,80,20\nill,20,80\n",
+    "tables/roster.csv": f"name,{','.join(map(str, range(1, 15)))}\n"
+    + "".join(f"{name}{',' * 14}\n" for name in FILES["tables/team.csv"].split()[1:]),
+}
 
 
 class Cluster(NamedTuple):
     address: str
     scheduler: subprocess.Popen
     workers: dict
+    fill: Callable
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     started, folder = [], tmp_path_factory.mktemp("elsewhere")
     quiet = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
-    environment = os.environ | quiet | {"PYTHONPATH": str(ROOT / "tests")}
+    paths = filter(None, [str(ROOT / "tests"), os.environ.get("PYTHONPATH")])
+    environment = os.environ | quiet | {"PYTHONPATH": os.pathsep.join(paths)}
 
     def start(*words):
         with (folder / f"{len(started)}.log").open("w") as log:
@@ -67,10 +79,14 @@ def cluster(tmp_path_factory):
         assert address.startswith("tcp://127.0.0.1:"), f"see the logs in {folder}"
         return address
 
+    def fill():
+        new = [start(address) for _ in range(2 - len(workers))]
+        workers.update({address_of(each): each for each in new})
+
     try:
-        address = address_of(scheduler := start())
-        workers = [start(address), start(address)]
-        yield Cluster(address, scheduler, {address_of(each): each for each in workers})
+        address, workers = address_of(scheduler := start()), {}
+        fill()
+        yield Cluster(address, scheduler, workers, fill)
     finally:
         for node in started:
             node.kill()
@@ -152,26 +168,41 @@ def test_a_worker_that_joins_late_is_checked_too(client):
         client.submit(clusters._perform, b"", "Wardplan 0.0.1").result()
 
 
-def test_results_equal_local_ones_even_if_a_worker_is_killed(cluster, client, ward):
-    def study(folder, **where):
-        how = {"vary": {"needed": [2, 3]}, "seeds": 3, "backend": "cpsat", "work_limit": 0.008}
-        comparison = compare("knotty/main.rules", **how, **where, keep=folder, fresh=True)
-        runs = [run.model_copy(update={"seconds": 0}) for run in comparison.runs]
-        return runs, {file.name: file.read_text() for file in Path(folder).glob("*.csv")}
+def comparing(**where):
+    how = {"vary": {"needed": [2, 3]}, "seeds": 3, "backend": "cpsat", "work_limit": 0.03}
+    comparison = compare("knotty/main.rules", **how, **where, keep="kept", fresh=True)
+    runs = [run.model_copy(update={"seconds": 0}) for run in comparison.runs]
+    rosters = {file.name: file.read_text() for file in Path("kept").glob("*.csv")}
+    assert "feasible" in {run.status for run in runs}, "the work limit must end some search"
+    assert len(set(rosters.values())) > 2, "the seeds must matter"
+    shutil.rmtree("kept")
+    return runs, rosters
 
+
+def simulating(**where):
+    files = "knotty/priced.rules", "tables/ill.toml", "tables/roster.csv"
+    (variant,) = simulate(
+        *files, runs=4, work_limit=0.03, thorough=True, **where, fresh=True
+    ).variants
+    assert variant.figure("unproved").mean, "the work limit must end some search"
+    assert len(set(variant.figure("cost").values)) > 2, "the draws must matter"
+    return variant.figures
+
+
+@pytest.mark.parametrize("study", [comparing, simulating])
+def test_results_equal_local_ones_even_if_a_worker_is_killed(cluster, client, ward, write, study):
     def mishaps(step):
         shutil.rmtree("tables", ignore_errors=True)
         if step.done == 1:
             tasks = client.processing()
-            killed.append(cluster.workers[max(tasks, key=lambda worker: len(tasks[worker]))])
+            killed.append(cluster.workers.pop(max(tasks, key=lambda worker: len(tasks[worker]))))
             killed[0].kill()
 
-    killed = []
-    runs, rosters = study("here", jobs=2)
-    assert "feasible" in {run.status for run in runs}, "the work limit must end some search"
-    assert len(set(rosters.values())) > 2, "the seeds must matter"
-    assert study("there", cluster=cluster.address) == (runs, rosters)
-    assert study("after", cluster=cluster.address, progress=mishaps) == (runs, rosters)
+    write(ILLNESS)
+    cluster.fill()
+    killed, here = [], study(jobs=1)
+    assert study(cluster=cluster.address) == here
+    assert study(cluster=cluster.address, progress=mishaps) == here
     assert [worker.wait() for worker in killed] == [-9]
 
 
