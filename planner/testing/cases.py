@@ -126,7 +126,7 @@ class Cases:
             return
         cells = towards(model, legal, data.draw(strategies.cells(grid)), self._effort)
         end = grid.period.days // 7 * 7 or grid.period.days
-        for row, name in enumerate(grid.rows):
+        for row, name in enumerate(grid.people):
             days = writing.pattern(grid, cells[row, :end][-_HISTORY_DAYS:])
             yield f"given {writing.name(name)} worked {days}"
 

@@ -19,7 +19,13 @@ from wardplan.dsl.diagnostics import Diagnostic, InputError, Span, error
 from wardplan.roster import Roster
 from wardplan.testing import conflicts, pieces
 from wardplan.testing.scenes import Scene, Source
-from wardplan.testing.searching import Effort, UndecidedError, counterexample, legal_roster
+from wardplan.testing.searching import (
+    Effort,
+    UndecidedError,
+    counterexample,
+    least_decisions,
+    legal_roster,
+)
 from wardplan.testing.verdicts import Status, Verdict
 
 _BREACHES_SHOWN = 3
@@ -90,7 +96,7 @@ class _Trial:
         breaches = scoring.breaches(self._grid, Score((score,), ()), _BREACHES_SHOWN)
         spans = [Span(b.spans[0].file, b.spans[0].line, text=b.text) for b in breaches]
         problem = Diagnostic(f'"{score.rule.name}" {words}', (span, *(spans or [score.rule.span])))
-        return Verdict(status=Status.FAILED, problems=(problem,), roster=self._rows(self._written))
+        return self._showing(self._written, Verdict(status=Status.FAILED, problems=(problem,)))
 
     def _existence(self, step: syntax.ExpectRoster) -> Verdict:
         cells = self._legal
@@ -103,12 +109,9 @@ class _Trial:
         about = np.zeros(cells.shape, bool)
         for constraint in (c for _, rule in self._scene.given for c in rule.constraints):
             about[constraint.origin.who[constraint.origin.who >= 0]] = True
-        return Verdict(
-            status=Status.FAILED,
-            problems=(Diagnostic("there should be no legal roster, but there is", (step.span,)),),
-            piece=tuple(pieces.sentences(self._grid, cells, about)),
-            roster=self._rows(cells),
-        )
+        problem = Diagnostic("there should be no legal roster, but there is", (step.span,))
+        piece = tuple(pieces.sentences(self._grid, cells, about))
+        return self._showing(cells, Verdict(status=Status.FAILED, problems=(problem,), piece=piece))
 
     def _claims(self, step: syntax.Claims) -> Verdict:
         claim = self._scene.lowered(step.body)
@@ -126,12 +129,8 @@ class _Trial:
         if not score.violations:
             raise RuntimeError("the solver's counterexample keeps the claim")
         breach, piece = pieces.smallest(self._grid, score, cells)
-        return Verdict(
-            status=Status.REFUTED,
-            problems=(breach.diagnostic,),
-            piece=piece,
-            roster=self._rows(cells),
-        )
+        refuted = Verdict(status=Status.REFUTED, problems=(breach.diagnostic,), piece=piece)
+        return self._showing(cells, refuted)
 
     @cached_property
     def _legal(self) -> Cells | None:
@@ -139,25 +138,36 @@ class _Trial:
 
     @cached_property
     def _written(self) -> Cells:
-        """The roster that the `given` lines spell out. Every other cell is off."""
+        """The roster that the `given` lines spell out. All else is off, no or least."""
         grid, given = self._grid, self._scene.given
-        allowed = domains(Model(grid, tuple(rule for _, rule in given)))
+        model = Model(grid, tuple(rule for _, rule in given))
+        allowed = domains(model)
         cells: Cells = allowed.argmax(axis=2)
-        for row, day in np.argwhere(~allowed[:, :, OFF] & (allowed.sum(axis=2) != 1))[:1].tolist():
+        unclear = ~allowed[:, :, OFF] & (allowed.sum(axis=2) != 1)
+        for row, day in np.argwhere(unclear[: len(grid.people)])[:1].tolist():
             what = "several options" if allowed[row, day].any() else "no option"
             headline = f"what is given leaves {grid.rows[row]} {what} on {grid.period.name(day)}"
             raise error(headline, self._scene.check.span, help="give that day one shift, by name")
-        for step, rule in given:
-            if self._score(rule, cells).violations:
-                remedy = "name people, shifts and days, as in `given Ana works [Early, Late]`"
-                raise error("this does not say which cells are worked", step.span, help=remedy)
-        return cells
+        cells[len(grid.people) :] = OFF
+        broken = [step for step, rule in given if self._score(rule, cells).violations]
+        if not broken:
+            return cells
+        if grid.spare and (decided := least_decisions(model, cells, self._effort)) is not None:
+            return decided
+        remedy = "name people, shifts and days, as in `given Ana works [Early, Late]`"
+        if grid.spare:
+            headline = "what is given does not settle the cells and the decisions"
+            remedy += ", and give each decision one value within its limits"
+            raise error(headline, *(step.span for step in broken), help=remedy)
+        raise error("this does not say which cells are worked", broken[0].span, help=remedy)
 
     def _score(self, rule: Rule, cells: Cells) -> RuleScore:
         return Evaluator(self._grid, cells).score(rule)
 
-    def _rows(self, cells: Cells) -> dict[str, tuple[str, ...]]:
-        return dict(Roster(self._grid, cells))
+    def _showing(self, cells: Cells, verdict: Verdict) -> Verdict:
+        roster = Roster(self._grid, cells)
+        shown = {"roster": dict(roster), "decisions": roster.decisions or None}
+        return verdict.model_copy(update=shown)
 
 
 def _vacuous(headline: str, span: Span, remedy: str) -> Verdict:

@@ -32,6 +32,7 @@ from wardplan.compiler.model import (
     Turns,
 )
 from wardplan.compiler.nodes import spelled_out
+from wardplan.compiler.reading.decisions import written
 from wardplan.results import Breach
 from wardplan.testing import writing
 
@@ -55,8 +56,9 @@ def smallest(grid: Grid, score: RuleScore, cells: Cells) -> tuple[Breach, tuple[
 
 def sentences(grid: Grid, cells: Cells, mask: Bools) -> Iterator[str]:
     """Write some cells. Of several rows, those that are off throughout are left out."""
-    rows = np.flatnonzero(mask.any(axis=1))
-    busy = np.flatnonzero((mask & (cells != OFF)).any(axis=1))
+    people = slice(len(grid.people))
+    rows = np.flatnonzero(mask[people].any(axis=1))
+    busy = np.flatnonzero((mask & (cells != OFF))[people].any(axis=1))
     for row in busy if len(rows) > 2 and len(busy) else rows:
         for shown, run in groupby(range(grid.period.days), mask[row].__getitem__):
             days = list(run)
@@ -64,6 +66,11 @@ def sentences(grid: Grid, cells: Cells, mask: Bools) -> Iterator[str]:
                 who, what = writing.name(grid.rows[row]), writing.pattern(grid, cells[row, days])
                 what = f"{what} starting" if len(days) > 1 else what[1:-1]
                 yield f"{who} works {what} on {writing.day(grid.period, days[0])}"
+    for decision in grid.decisions:
+        values = decision.values(cells).tolist()
+        for at in np.flatnonzero(mask.ravel()[decision.cells].any(axis=1)):
+            value = written(bool(values[at]) if decision.yes_no else values[at])
+            yield f"`{decision.name}` for {decision.labels[at]} is {value}"
 
 
 def _each(score: RuleScore) -> Iterator[Finding]:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from wardplan.backends.interface import Search, Status
 from wardplan.compiler.arrays import Bools, Sets, full
 from wardplan.compiler.evaluator import evaluate
 from wardplan.compiler.exact import Exact
+from wardplan.compiler.lowering import decisions
 from wardplan.compiler.lowering.demands import sides
 from wardplan.compiler.model import (
     UNLIMITED,
@@ -80,6 +83,26 @@ def counterexample(model: Model, claim: Rule, effort: Effort) -> Cells | None:
     return _solved(replace(model, rules=(*model.rules, denial)), effort)
 
 
+def least_decisions(given: Model, cells: Cells, effort: Effort) -> Cells | None:
+    """Keep the people's cells, and give every decision the least value that the rules allow.
+
+    There is no answer if the rules cannot be kept, or if one can fall only where another rises.
+    """
+    grid = given.grid
+    limits = [decisions.claims(grid, number) for number in range(len(grid.decisions))]
+    ranges = [(d, own[-1]) for d, own in zip(grid.decisions, limits, strict=True) if d.labels]
+    worked = cells[: len(grid.people)]
+    pins = Bound(_sameness(worked, given), full(worked.size, 1), full(worked.size, 1))
+    fixed = Model(grid, (*given.rules, _rule([pins, *chain(*limits)])))
+    charges = (Charge(b.value, Exact.same(1, len(b)), _nowhere(len(b))) for _, b in ranges)
+    thrift = Rule("", Span(""), False, 1, (), tuple(charges))
+    found = _solved(Model(grid, (*fixed.rules, thrift)), effort)
+    if found is None:
+        return None
+    none_lower = _rule([replace(bound, low=each.values(found)) for each, bound in ranges])
+    return found if counterexample(fixed, none_lower, effort) is None else None
+
+
 def towards(model: Model, legal: Cells, wish: Cells, effort: Effort) -> Cells:
     """Move a legal roster towards any other, a week at a time, and keep it legal.
 
@@ -101,12 +124,22 @@ def towards(model: Model, legal: Cells, wish: Cells, effort: Effort) -> Cells:
 
 def _likeness(wish: Cells, model: Model) -> Rule:
     """Give a soft rule that earns 1 for each cell that is as wished."""
+    charge = Charge(_sameness(wish, model), Exact.same(-1, wish.size), _nowhere(wish.size))
+    return Rule("", Span(""), False, 1, (), (charge,))
+
+
+def _sameness(wish: Cells, model: Model) -> Linear:
+    """Give 1 for each cell of the first rows that is as wished, and 0 for the others."""
     (rows, days, options), size = model.grid.shape, wish.size
     each = np.arange(size)
     row, day = Sets.singles(each // days, rows), Sets.singles(each % days, days)
     same = Count(row, day, np.eye(options, dtype=np.int64), wish.ravel())
-    value = Linear(full(size, 0), (Terms(same, each, each, full(size, 1)),))
-    return Rule("", Span(""), False, 1, (), (Charge(value, Exact.same(-1, size), _nowhere(size)),))
+    return Linear(full(size, 0), (Terms(same, each, each, full(size, 1)),))
+
+
+def _rule(bounds: Iterable[Bound]) -> Rule:
+    constraints = (Constraint(each, None, _nowhere(len(each))) for each in bounds)
+    return Rule("", Span(""), True, 1, tuple(constraints))
 
 
 def _hard(model: Model) -> Model:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from wardplan.api import load
-from wardplan.compiler.model import Cells, Grid, Model
+from wardplan.compiler.arrays import Ints
+from wardplan.compiler.model import OFF, Cells, Grid, Model
 from wardplan.dsl.diagnostics import error
 from wardplan.roster import PathLike, Roster
 from wardplan.testing.searching import Effort, legal_roster, towards
@@ -32,9 +37,28 @@ def legal_rosters(model: Model | PathLike) -> st.SearchStrategy[Roster]:
 
 def cells(grid: Grid) -> st.SearchStrategy[Cells]:
     """Draw every cell of a small roster. In a large one, most cells share one option."""
-    rows, days, options = grid.shape
-    fill = st.nothing() if rows * days <= _MOST_CELLS_DRAWN else None
-    return arrays(np.int64, (rows, days), elements=st.integers(0, options - 1), fill=fill)
+    worked = _whole_numbers((len(grid.people), grid.period.days), len(grid.options) - 1)
+    if not grid.decisions:
+        return worked
+    steps = (
+        _whole_numbers(each.low.shape, int((each.high - each.low).max(initial=0)))
+        for each in grid.decisions
+    )
+    return st.builds(partial(_with_decisions, grid), worked, st.tuples(*steps))
+
+
+def _whole_numbers(shape: tuple[int, ...], most: int) -> st.SearchStrategy[Ints]:
+    fill = st.nothing() if math.prod(shape) <= _MOST_CELLS_DRAWN else None
+    return arrays(np.int64, shape, elements=st.integers(0, most), fill=fill)
+
+
+def _with_decisions(grid: Grid, worked: Cells, steps: Sequence[Ints]) -> Cells:
+    """Put each decision so many steps above its least, but within its limits."""
+    whole: Cells = np.pad(worked, ((0, grid.spare), (0, 0)), constant_values=OFF)
+    for decision, drawn in zip(grid.decisions, steps, strict=True):
+        above = np.minimum(drawn, decision.high - decision.low)
+        whole.put(decision.cells, above[:, None] >> np.arange(decision.cells.shape[1]) & 1)
+    return whole
 
 
 def _loaded(model: Model | PathLike) -> Model:

@@ -35,8 +35,9 @@ class Status(StrEnum):
 class Verdict(BaseModel):
     """The outcome of one test or property.
 
-    `piece` is the part of a roster that shows a failure, as sentences, and `roster` is the whole.
-    A property over data has tried so many `cases`, and gives the one at fault as a test's `block`.
+    `piece` is the part of a roster that shows a failure, as sentences, and `roster` is the whole,
+    with any `decisions`. A property over data has tried so many `cases`, and gives the one
+    at fault as a test's `block`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -49,6 +50,7 @@ class Verdict(BaseModel):
     problems: tuple[Diagnostic, ...] = ()
     piece: tuple[str, ...] = ()
     roster: dict[str, tuple[str, ...]] | None = None
+    decisions: dict[str, dict[str, bool | int]] | None = None
     cases: int | None = None
     seed: int | None = None
     block: str | None = None
