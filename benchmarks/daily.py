@@ -1,9 +1,10 @@
 """Plan admission instances day by day, each morning seeing only the patients registered so far.
 
-    python benchmarks/daily.py --only dept2_short --time-limit 4
+    python benchmarks/daily.py --only dept2_short --time-limit 3
 
 The first morning is a `solve`, and each later one a `replan` of the plan before it, with the past
-frozen. The referee scores the last plan. WARDPLAN_BENCHMARKS is as for run.py.
+frozen. The referee scores the last plan. A morning's limit includes reading and compiling, but not
+starting Python and loading the solver. WARDPLAN_BENCHMARKS is as for run.py.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from processes import BenchmarkError
 
 import wardplan
 
+WARM_UP = Path(__file__).parents[1] / "examples" / "admissions" / "main.rules"
 DAILY_RULES = """\
 use "main.rules" with known_by = today
 
@@ -75,7 +77,7 @@ def main() -> None:
     )
     add = parser.add_argument
     add("--only", default="dept2_short", metavar="TEXT", help="instances with this in their name")
-    add("--time-limit", type=float, default=4, metavar="SECONDS", help="each morning's; default: 4")
+    add("--time-limit", type=float, default=3, metavar="SECONDS", help="each morning's; default: 3")
     add("--work-limit", type=float, metavar="UNITS", help="in its place, so that runs repeat")
     add("--seed", type=int, default=1, metavar="N", help="default: 1")
     add("--workers", type=int, default=2, metavar="N", help="default: 2")
@@ -84,6 +86,7 @@ def main() -> None:
         best = cases.best_known("dpas")
         if not (names := [name for name in best if given.only in name]):
             raise BenchmarkError(f"no instance has `{given.only}` in its name")
+        wardplan.solve(WARM_UP, backend="repair", work_limit=0.05, workers=1)
         print("| Instance | Best known | Cost | Above | Seconds |\n|---|---|---|---|---|")
         gaps = [_gap(case, best[case.name], given) for case in cases.dpas(names)]
         print(f"| Mean | | | {statistics.mean(gaps):.1%} | |")
