@@ -81,7 +81,7 @@ def staff(chance: random.Random) -> list[Nurse]:
     for team in (1, 2, 3):
         for nurse in chance.sample([each for each in nurses if each.weekend_team == team], 7):
             nurse.weekend_risk = "yes"
-    # No weekend can spare anybody, so the two trainees finish on the Friday before their team's first.
+    # No weekend can spare anybody, so the two trainees finish just before their team's first.
     juniors = [each for each in nurses if each.skill == "Monitoring" and each.weekend_team == 2]
     for nurse in juniors[-2:]:
         nurse.training_ends = day(11)
@@ -116,7 +116,7 @@ def wished(nurse: Nurse, last_weekend: str, chance: random.Random) -> str:
 
 
 def requests(plans: dict[str, str], taken: set[Row], chance: random.Random) -> list[Row]:
-    """Ask for the shifts, and some weekdays off, of whole weeks. Some people ask for few or none."""
+    """Ask for the shifts, and some weekdays off, of whole weeks. Some ask for few or none."""
     weeks = []
     for name, plan in plans.items():
         reluctance = chance.random()
