@@ -13,7 +13,7 @@ from pydantic import PlainValidator, TypeAdapter, ValidationError
 
 from wardplan.compiler.reading.conventions import Decimals
 from wardplan.compiler.reading.dates import read_dates
-from wardplan.compiler.reading.texts import Problem, Stored, UnreadableError, tidied
+from wardplan.compiler.reading.texts import Problem, Stored, UnreadableError, Wrapped, tidied
 
 Kind: TypeAlias = Literal["number", "duration", "date", "time", "yesno"]
 
@@ -31,6 +31,9 @@ _MINUTES = r"(?:m|mins?|minutes?)"
 _AMOUNT = re.compile(rf"([\d.,](?:[\d.,'’]| (?=\d))*(?:e[+-]?\d+)?) ?(?:{_HOURS}|({_MINUTES}))?")
 _CLOCK = re.compile(rf"(\d+):([0-5]\d)(?::00(?:[.,]0+)?)?(?: ?{_HOURS})?")
 _HOURS_AND_MINUTES = re.compile(rf"(\d+) ?{_HOURS} ?([0-5]\d|\d(?= ?m))(?: ?{_MINUTES})?")
+_IN_JANUARY_1900 = re.compile(
+    r"(?:(\d\d?)[-/.]0?1[-/.]1900|0?1/(\d\d?)/1900|1900-01-(\d\d))[ t](\d\d?:[0-5]\d)(?::00)?"
+)
 _TIME_WITHOUT_COLON = re.compile(r"(\d\d|\d(?=h))(?:h?([0-5]\d)|h)")
 _TWELVE_HOUR = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::00)?)? ?([ap])\.? ?m\.?")
 _YES = "yes y true t 1 1.0 x ✓ ✔ ja j oui si sí sì sim wahr waar vrai vero verdadero verdadeiro"
@@ -67,6 +70,23 @@ def with_decimals(text: str, decimals: Decimals) -> str:
     whole, mark, rest = doubtful.groups()
     sure = f"{whole}{mark}{rest}0" if _MARKS[mark] == decimals else whole + rest
     return sure + text[doubtful.end() :]
+
+
+def doubt_duration(text: str) -> Problem | None:
+    """Tell why a duration that can be read may not be the one that was meant."""
+    if isinstance(text, Wrapped):
+        days = float(_duration(text) / _DAY)
+        return Problem(
+            f"is what {days:g} means in a cell that is formatted as a time of day",
+            f"for {days:g} hours, format the cell as a number; otherwise format it as [h]:mm",
+        )
+    if "1900" in text and _IN_JANUARY_1900.fullmatch(tidied(text)):
+        hours = float(_duration(tidied(text)) / 60)
+        return Problem(
+            f"is read as {hours:g} hours, as Excel means it; LibreOffice means {hours + 24:g}",
+            "format the cell as [h]:mm, and save the file again",
+        )
+    return None
 
 
 def _doubtful(text: str) -> re.Match[str] | None:
@@ -130,6 +150,8 @@ def _plain_number(text: str) -> Fraction:
 
 
 def _duration(text: str) -> Fraction:
+    if moment := _IN_JANUARY_1900.fullmatch(text):  # Excel shows 37:30 as 1 January 1900, 13:30.
+        return int(moment[1] or moment[2] or moment[3]) * _DAY + _duration(moment[4])
     sign = -1 if text.startswith("-") else 1
     size = text[1:] if text.startswith(("+", "-")) else text
     if parts := _CLOCK.fullmatch(size) or _HOURS_AND_MINUTES.fullmatch(size):

@@ -33,11 +33,20 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
+_WEEKDAYS = (
+    "monday montag maandag lundi lunes lunedi segunda",
+    "tuesday dienstag dinsdag mardi martes martedi terca",
+    "wednesday mittwoch woensdag mercredi miercoles mercoledi quarta",
+    "thursday donnerstag donderdag jeudi jueves giovedi quinta",
+    "friday freitag vrijdag vendredi viernes venerdi sexta",
+    "saturday samstag sonnabend zaterdag samedi sabado sabato",
+    "sunday sonntag zondag dimanche domingo domenica",
+)
 _WORD = r"([^\W\d_]{3,})\.?"
 _ORDINAL = r"(\d\d?)(?:st|nd|rd|th|er|\.)?"
 _YEAR = r"(?:(?:,? |[-/]| de )(\d{4}|\d\d))?"
 _MIDNIGHT = re.compile(r"(?:(?<=\d)t|,? )(?:0?0:00(?::00(?:\.0+)?)?z?|12:00(?::00)? ?am)$")
-_WEEKDAY = re.compile(r"([a-z]{2,9})\.?,? (.+)")
+_WEEKDAY = re.compile(r"([^\W\d_]{2,10})(?:-feira)?\.?,? (.+)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?)(\d\d?)(?:[-/.月] ?)(\d\d?)[.日]?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _NUMBERS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)?\.?|(?<!\.\d)(?<!\.\d\d))")
@@ -76,11 +85,13 @@ def read_dates(
     window: Window | None = None,
     *,
     consecutive: bool = False,
+    continental: bool = False,
 ) -> Dates:
     """Read dates that are all written in one order.
 
     That is the `order` given, or else the only one that suits them all, or else the only one that
     makes them `consecutive` where they should be, or else the only one that falls in the `window`.
+    A `continental` file seldom has the month first, so there the window alone leaves a doubt.
     """
     dates, readings = Dates(), dict[str, _Readings]()
     for text in dict.fromkeys(texts):
@@ -104,6 +115,9 @@ def read_dates(
             dates.values[text] = found[orders[0]]
     if window:
         dates.doubts |= _swapped(readings, window)
+    is_said = order or (consecutive and len(readings) > 1)
+    if continental and orders[0] == "month first" and not is_said:
+        dates.doubts |= _only_by_the_period(dates.values)
     return dates
 
 
@@ -124,7 +138,7 @@ def weekday_named(text: str) -> int | None:
 
 
 def _readings(text: str, order: Order | None, window: Window | None) -> _Readings:
-    weekday, text = _without_weekday(_MIDNIGHT.sub("", text))
+    weekdays, text = _without_weekday(_MIDNIGHT.sub("", text))
     if serial := _SERIAL.fullmatch(text):
         return dict.fromkeys(_ORDERS, _serial(int(serial[1]), window))
     if not (parts := _parts(text)):
@@ -136,20 +150,23 @@ def _readings(text: str, order: Order | None, window: Window | None) -> _Reading
         raise UnreadableError("is not a day in the calendar", remedy)
     if not found:
         raise UnreadableError("has no year, and the period does not settle it", _WRITE_IT)
-    if weekday is not None:
-        found = {each: day for each, day in found.items() if day.weekday() == weekday}
+    if weekdays:
+        found = {each: day for each, day in found.items() if day.weekday() in weekdays}
         if not found:
-            raise UnreadableError(f"is not a {WEEKDAYS[weekday]}", "check the date and its year")
+            names = " or a ".join(WEEKDAYS[each] for each in weekdays)
+            raise UnreadableError(f"is not a {names}", "check the date and its year")
     # No spreadsheet puts the month first between points.
     if order is None and "day first" in found and "." in text and _NUMBERS.fullmatch(text):
         found.pop("month first", None)
     return found
 
 
-def _without_weekday(text: str) -> tuple[int | None, str]:
-    if (words := _WEEKDAY.fullmatch(text)) and (weekday := weekday_named(words[1])) is not None:
-        return weekday, words[2]
-    return None, text
+def _without_weekday(text: str) -> tuple[list[int], str]:
+    """`ma` is Monday in Dutch and Tuesday in French, and the `mar` of `mar 4` is neither."""
+    words = _WEEKDAY.fullmatch(text)
+    if words and not _parts(text) and (weekdays := _starting(words[1], _WEEKDAYS)):
+        return weekdays, words[2]
+    return [], text
 
 
 def _parts(text: str) -> dict[Order, _Parts]:
@@ -173,9 +190,14 @@ def _parts(text: str) -> dict[Order, _Parts]:
 
 
 def _month(word: str) -> str:
+    found = _starting(word, _MONTHS)
+    return str(found[0] + 1) if len(found) == 1 else ""
+
+
+def _starting(word: str, lines: Sequence[str]) -> list[int]:
+    """List the lines that have a name which starts with a word, whatever its accents."""
     start = " " + "".join(filter(str.isalpha, unicodedata.normalize("NFD", word)))
-    found = [at for at, names in enumerate(_MONTHS, 1) if start in f" {names}"]
-    return str(found[0]) if len(found) == 1 else ""
+    return [at for at, names in enumerate(lines) if start in f" {names}"]
 
 
 def _day(parts: _Parts, window: Window | None) -> datetime.date | None:
@@ -236,6 +258,20 @@ def _falling_in(
     return chosen
 
 
+def _only_by_the_period(values: Mapping[str, datetime.date]) -> dict[str, Problem]:
+    """Doubt dates that were read month first, unless one of them could be nothing else."""
+    days = {t: day for t, day in values.items() if _NUMBERS.fullmatch(_MIDNIGHT.sub("", tidied(t)))}
+    if all(day.day <= 12 for day in days.values()):
+        for text, day in days.items():
+            if day.day != day.month:
+                what = (
+                    f"is read month first, as {_spelled(day)}, to suit the period, though files "
+                    "with semicolons or decimal commas mostly have the day first"
+                )
+                return {text: Problem(what, _choose("day first"))}
+    return {}
+
+
 def _swapped(readings: Mapping[str, _Readings], window: Window) -> dict[str, Problem]:
     """A spreadsheet that expects the other order converts what it can, and leaves the rest."""
     left = [found for text, found in readings.items() if _NUMBERS.fullmatch(text)]
@@ -254,10 +290,11 @@ def _swapped(readings: Mapping[str, _Readings], window: Window) -> dict[str, Pro
 
 
 def _either(found: _Readings, orders: Sequence[Order]) -> str:
-    days = dict.fromkeys(found[each] for each in orders)
-    return " or ".join(
-        f"{day.day} {_MONTHS[day.month - 1].split()[0].title()} {day.year}" for day in days
-    )
+    return " or ".join(map(_spelled, dict.fromkeys(found[each] for each in orders)))
+
+
+def _spelled(day: datetime.date) -> str:
+    return f"{day.day} {_MONTHS[day.month - 1].split()[0].title()} {day.year}"
 
 
 def _choose(order: Order) -> str:

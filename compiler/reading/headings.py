@@ -14,7 +14,10 @@ from wardplan.compiler.reading.texts import Problem, fault
 
 # A longer number is a date that has lost its format in a spreadsheet.
 _DAY_NUMBER = re.compile(r"-?\d{1,4}")
-_HOW = "head each day's column with a date such as 2027-03-04, or its number from 1"
+_HOW = (
+    "head a day's column with a date such as 2027-03-04, or its number from 1; "
+    "give a column of notes a heading with no digits, and no cell that is only a shift's name"
+)
 _UNDATED = Problem("is a date, but the period has no dates", "number the days from 1")
 
 
@@ -37,7 +40,9 @@ def read_headings(
     if start:
         window = Window(*(start + datetime.timedelta(day) for day in (expected[0], expected[-1])))
     written = [text for column, text in texts.items() if column not in numbers]
-    dates = read_dates(written, grid.conventions.dates, window, consecutive=consecutive)
+    order, continental = grid.conventions.dates, grid.conventions.decimals == "comma"
+    continental |= sheet.continental
+    dates = read_dates(written, order, window, consecutive=consecutive, continental=continental)
     found: dict[int, Heading | Problem] = {}
     for column, text in texts.items():
         if column in numbers:

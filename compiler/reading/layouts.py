@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice, pairwise, takewhile
 
 from wardplan.compiler import limits
@@ -49,13 +50,16 @@ class Layout:
 
     def find_header(self, rows: Sequence[list[str]]) -> tuple[int, float]:
         """Choose the row with the most days among those above the first person."""
-        best, most = None, 0.0
+        best, most, is_headed = None, 0.0, False
         for at, row in enumerate(rows):
             first = next(filter(None, row))
-            is_person = at > 0 and self._is_person(first)
+            dates, numbers = _count_days(row[1 : limits.TABLE_COLUMNS])
+            # Somebody's id may be the noun that heads the ids.
+            heads = first.casefold() == self.noun and max(dates, numbers) >= max(int(most), 1)
+            is_person = at > 0 and self._is_person(first) and (is_headed or not heads)
+            is_headed |= heads
             if (is_person and row[0]) or (most and (is_person or first.casefold() == _COVER)):
                 break
-            dates, numbers = _count_days(row[1 : limits.TABLE_COLUMNS])
             # Of two rows of dates, the upper is formatted to show their weekdays.
             if numbers > most or (dates and dates + 0.5 >= most):
                 best, most = at, max(dates + 0.5 if dates else 0, numbers)
@@ -89,6 +93,7 @@ class Layout:
             in_workbook=page.in_workbook,
             places=tuple(places),
             weekdays=("", *weekdays),
+            continental=page.separator == ";",
         )
 
     def _id_column(self, rows: Sequence[list[str]]) -> int:
@@ -101,7 +106,11 @@ class Layout:
         return self.people.find(text) is not None
 
     def _is_option(self, text: str) -> bool:
-        return text in self.options or text in OFF_WORDS
+        return text.casefold() in self._folded_options
+
+    @cached_property
+    def _folded_options(self) -> frozenset[str]:
+        return frozenset(map(str.casefold, (*self.options, *OFF_WORDS)))
 
     def _is_shift(self, text: str) -> bool:
         """Tell an option that no total could be mistaken for."""
@@ -147,7 +156,7 @@ class Layout:
         if name not in ("", header[0]) or self._is_person(name):
             return False
         is_weekday = (
-            weekday_named(it) is not None and not self._is_shift(it) for it in cells if it
+            weekday_named(it) is not None and it not in self.options for it in cells if it
         )
         return row == header or (any(cells) and all(is_weekday))
 
@@ -160,13 +169,13 @@ class Layout:
         return self._is_person(name) and self.people.find(name) not in seen and not is_total
 
     def _days(self, header: list[str], rows: list[list[str]]) -> list[int]:
-        """List the columns that are days or are meant to be. Totals come after a blank column."""
+        """List the columns that are days or are meant to be. Totals come after an unheaded one."""
         days: list[int] = []
         filled: list[int] = []
         apart = totals = False
         for column, heading in islice(enumerate(header), 1, None):
             cells = {row[column] for row in rows} - {""}
-            if not heading and not cells:
+            if not heading and not any(map(self._is_option, cells)):
                 apart = bool(days)
                 continue
             filled.append(column)

@@ -83,10 +83,18 @@ def sheet_among(path: Path, names: Sequence[str]) -> str | None:
     return next(filter(None, (_called(name, held) for name in names)), None)
 
 
+def tabs_of(path: Path) -> list[str]:
+    """Name all of a workbook's sheets. Another kind of file has none."""
+    from wardplan.compiler.reading.workbooks import Workbook
+
+    data = _read_bytes(path, ())
+    return Workbook(data, str(path)).tabs if data.startswith(_WORKBOOK_MARKS) else []
+
+
 def _named(book: Workbook, name: str, file: str, spans: Sequence[Span]) -> str:
     if found := _called(name, book.names):
         return found
-    remedy = suggest(name, book.names, f"it has {_listed(book.names)}")
+    remedy = suggest(name, book.names, f"it has {sheets_listed(book.names)}")
     raise error(f"`{file}` has no sheet `{name}`", *spans, help=remedy)
 
 
@@ -104,10 +112,10 @@ def _chosen(book: Workbook, choice: Choice, file: str, spans: Sequence[Span]) ->
     how = f'put `sheet "{example}"` after the path' if spans else f"write `{file}#{example}`"
     if not fitting:
         usual = f", and none is called `{choice.usual[0]}`" if choice.usual else ""
-        headline = f"`{file}` has the sheets {_listed(names)}{usual}"
+        headline = f"`{file}` has the sheets {sheets_listed(names)}{usual}"
         raise error(headline, *spans, help=f"say which to read: for example, {how}")
     if len(fitting) > 1:
-        headline = f"the sheets {_listed(fitting)} all fit, so the first is read"
+        headline = f"the sheets {sheets_listed(fitting)} all fit, so the first is read"
         notice(headline, Span(file), f"to read another, {how}")
     return book.page(fitting[0])
 
@@ -122,7 +130,8 @@ def _key(name: str) -> str:
     return "".join(plain(name).casefold().replace("_", " ").split())
 
 
-def _listed(names: Sequence[str]) -> str:
+def sheets_listed(names: Sequence[str]) -> str:
+    """Name some sheets in a message."""
     more = f" and {len(names) - _SHEETS_LISTED} more" if len(names) > _SHEETS_LISTED else ""
     return ", ".join(f"`{name}`" for name in names[:_SHEETS_LISTED]) + more
 

@@ -20,12 +20,13 @@ from wardplan.compiler.reading.decisions import (
     find_decisions,
     has_decisions,
     with_decisions,
+    with_known_decisions,
     without_decisions,
 )
 from wardplan.compiler.reading.headings import Heading, contradicts_weekday, read_headings
 from wardplan.compiler.reading.ids import Ids
 from wardplan.compiler.reading.layouts import OFF_WORDS, Layout
-from wardplan.compiler.reading.notices import noting_notices
+from wardplan.compiler.reading.notices import notice, noting_notices
 from wardplan.compiler.reading.opening import ROSTER_SHEET, Choice, open_page
 from wardplan.compiler.reading.pages import Page, Record
 from wardplan.compiler.reading.sheets import Sheet
@@ -48,10 +49,14 @@ class Pin:
     line: int
 
 
-def read_roster(path: Path, grid: Grid) -> Cells:
-    """Read a roster that has every row and day of the grid, in any order, and its decisions."""
+def read_roster(path: Path, grid: Grid, *, as_start: bool = False) -> Cells:
+    """Read a roster that has every row and day of the grid, in any order, and its decisions.
+
+    One that is read `as_start` of a search may lack people, who then start off.
+    """
     choice = Choice(usual=(ROSTER_SHEET,), fits=partial(_has_the_days, grid))
-    return roster_cells(read_grid(path, grid=grid, choice=choice, decided=True), grid)
+    sheet = read_grid(path, grid=grid, choice=choice, decided=True)
+    return roster_cells(sheet, grid, as_start=as_start)
 
 
 def has_others(path: Path, grid: Grid) -> bool:
@@ -107,18 +112,19 @@ def own_rows(sheet: Sheet, people: Iterable[str], left_out: Collection[str] = ()
     return replace(sheet, rows=rows, lines=lines)
 
 
-def roster_cells(sheet: Sheet, grid: Grid) -> Cells:
+def roster_cells(sheet: Sheet, grid: Grid, *, as_start: bool = False) -> Cells:
     """Give the roster that a sheet holds, with its decisions if it has any."""
     reader = _Reader(sheet, grid)
     days, rows = reader.days_of_period(), reader.rows()
-    reader.require(days.values(), rows.values())
+    reader.require(days.values(), rows.values(), as_start=as_start)
     options = reader.options(rows, days)
     reader.stop_if_mistaken()
     cells = np.zeros(grid.shape[:2], np.int64)
     cells[np.ix_(list(rows.values()), list(days.values()))] = options
     if isinstance(sheet.decisions, Diagnostic):
         raise InputError(sheet.decisions)
-    return cells if sheet.decisions is None else with_decisions(cells, sheet.decisions, grid)
+    decide = with_decisions if len(rows) == len(grid.people) else with_known_decisions
+    return cells if sheet.decisions is None else decide(cells, sheet.decisions, grid)
 
 
 def history_cells(sheet: Sheet, grid: Grid) -> tuple[Ints, list[Diagnostic]]:
@@ -200,6 +206,8 @@ class _Reader:
         self.sheet = without_closing_lines(sheet, grid)
         self.warnings: list[Diagnostic] = []
         self._grid = grid
+        self._options = dict.fromkeys(OFF_WORDS, OFF)
+        self._options |= {plain(option.name): at for at, option in enumerate(grid.options)}
         self._mistakes: list[Diagnostic] = []
 
     def mistake(self, headline: str, span: Span, remedy: str) -> None:
@@ -282,7 +290,11 @@ class _Reader:
         absent = sorted(self._grid.rows[row] for row in set(known.values()).difference(found))
         places: dict[int, int] = {}
         for at, ((name, *_), row) in enumerate(zip(self.sheet.rows, found, strict=True)):
-            if not name:
+            is_stranger = row is None and not ids.doubt(name)
+            if is_stranger and not strangers_ignored and self._is_note(at, absent):
+                headline = f"this row names no {noun} and has no shifts, so it is not read"
+                notice(headline, self.sheet.span(at), "remove it, unless it is a heading or a note")
+            elif not name:
                 remedy = "put the id in its first cell"
                 self.mistake(f"this row names no {noun}", self.sheet.span(at, 0), remedy)
             elif row is None and (problem := ids.doubt(name) or fault(name)):
@@ -297,7 +309,7 @@ class _Reader:
                 self.mistake(f"`{name}` has two rows", self.sheet.span(at, 0), remedy)
         return {at: row for row, at in places.items()}
 
-    def require(self, days: Iterable[int], rows: Iterable[int]) -> None:
+    def require(self, days: Iterable[int], rows: Iterable[int], *, as_start: bool) -> None:
         """Note the grid's days and rows that the sheet lacks."""
         grid = self._grid
         if missing := sorted(set(range(grid.period.days)).difference(days)):
@@ -307,31 +319,47 @@ class _Reader:
                 "give it one column for every day of the period",
             )
         if missing := sorted(set(range(len(grid.people))).difference(rows)):
-            self.mistake(
-                f"the roster has no row for {_listed(missing, grid.rows.__getitem__)}",
-                Span(self.sheet.file),
-                f"give every {grid.noun} a row; an empty cell is a day off",
-            )
+            headline = f"the roster has no row for {_listed(missing, grid.rows.__getitem__)}"
+            remedy = f"give every {grid.noun} a row; an empty cell is a day off"
+            if not as_start:
+                self.mistake(headline, Span(self.sheet.file), remedy)
+            elif not self._mistakes:
+                notice(
+                    f"{headline}, so the search starts with them off", Span(self.sheet.file), remedy
+                )
 
     def options(
         self, rows: Iterable[int], columns: Iterable[int], extra: Mapping[str, int] = {}
     ) -> Ints:
         """Give the option in each chosen cell. An option's own name beats any other meaning."""
         rows, columns = list(rows), list(columns)
-        names = [option.name for option in self._grid.options]
-        known = dict.fromkeys(OFF_WORDS, OFF) | dict(extra)
-        known |= {plain(name): at for at, name in enumerate(names)}
-        ids = Ids(dict(known))
+        known = dict(extra) | self._options
         options = np.zeros((len(rows), len(columns)), np.int64)
         for position, at in enumerate(rows):
             cells = self.sheet.rows[at]
             for column in columns:
                 if (text := cells[column]) not in known:
-                    if (option := ids.find(text)) is None:
-                        self._no_such_option(at, column, ids.doubt(text) or fault(text))
+                    if (option := self._option(text)) is None:
+                        self._no_such_option(
+                            at, column, Ids(self._options).doubt(text) or fault(text)
+                        )
                     known[text] = option or OFF  # One message a spelling is enough.
             options[position] = [known[cells[column]] for column in columns]
         return options
+
+    def _option(self, text: str) -> int | None:
+        """Find an option by its name or number, or as the only one that differs just in case."""
+        if (option := Ids(self._options).find(text)) is not None:
+            return option
+        alike = {at for name, at in self._options.items() if name.casefold() == text.casefold()}
+        return alike.pop() if len(alike) == 1 else None
+
+    def _is_note(self, at: int, absent: Sequence[str]) -> bool:
+        """Tell a subheading or a note in a file from the row of somebody who is misspelt."""
+        name, *cells = self.sheet.rows[at]
+        if not self.sheet.places or fault(name) or (name and suggest(name, absent)):
+            return False
+        return all(self._option(text) is None for text in set(cells) - {""})
 
     def _require_order(self, days: Mapping[int, int], what: str) -> None:
         header = self.sheet.header

@@ -28,6 +28,7 @@ from wardplan.dsl.diagnostics import MOST_SHOWN, Diagnostic, InputError, Span, e
 
 __all__ = ["Sheet", "guarded", "most_rows", "noting_paths", "page_sheet", "plain", "read_sheet"]
 
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d\d?")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|totaal|totale|gesamt", re.IGNORECASE)
 
 
@@ -38,6 +39,7 @@ class Sheet:
     Only commas between the cells rule out a spreadsheet that writes a `decimal_comma`. Where some
     of the file's columns are left out, `places` has the position of each that is kept. A roster may
     name each column's day of the week in `weekdays`, and have `decisions` or a reason for none.
+    It is `continental` if its cells are parted by semicolons, or are said to have decimal commas.
     """
 
     file: str
@@ -50,6 +52,12 @@ class Sheet:
     places: tuple[int, ...] = ()
     weekdays: tuple[str, ...] = ()
     decisions: Sheet | Diagnostic | None = None
+    continental: bool = False
+
+    def looks_continental(self) -> bool:
+        """Tell whether it is `continental`, or shows a decimal comma."""
+        cells = (cell for row in self.rows for cell in row if "," in cell)
+        return self.continental or any(map(_DECIMAL_COMMA.fullmatch, cells))
 
     def column(self, name: str) -> int | None:
         """Find a column, ignoring case and taking spaces for underscores."""
@@ -174,6 +182,7 @@ def _tabulate(page: Page, heading: Record, records: Iterator[Record]) -> Sheet:
         [],
         page.separator != ",",
         page.in_workbook,
+        continental=page.separator == ";",
     )
     too_wide: list[Diagnostic] = []
     for line, cells in records:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, get_args
 
@@ -16,6 +17,8 @@ from wardplan.compiler.reading.decoding import codec_called
 from wardplan.compiler.reading.opening import ROSTER_SHEET, Choice
 from wardplan.compiler.reading.rosters import read_grid
 from wardplan.compiler.reading.sheets import Sheet, read_sheet
+from wardplan.compiler.reading.strays import doubt_strays
+from wardplan.compiler.reading.tables import has_ids
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import Mistakes, error, suggest
 
@@ -74,7 +77,10 @@ class Sources:
         )
         if self.conventions.decimals:
             _settle_decimals(sheet, node, self.conventions.decimals)
-        return sheet
+        tables = ["shifts", *(each.name.text for each, _ in self._program.declared(syntax.Table))]
+        if has_ids(node, tables) and (ids := sheet.column(node.columns[0].name.text)) is not None:
+            doubt_strays(sheet, ids, node.name.text)
+        return replace(sheet, continental=True) if self.conventions.decimals == "comma" else sheet
 
     def optional(
         self, node: syntax.History | syntax.Pins, module: Module, grid: Grid

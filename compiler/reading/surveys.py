@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from wardplan.compiler import limits
-from wardplan.compiler.reading.texts import UNCALCULATED, fault
+from wardplan.compiler.reading.texts import UNCALCULATED, Wrapped, fault
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -23,7 +23,11 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _ISO_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|[_*].')
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0%", "20": "h:mm", "21": "h:mm", "46": "[h]:mm"}
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0%", "46": "[h]:mm"}
+_BUILT_IN_FORMATS |= dict.fromkeys(("18", "19", "20", "21"), "h:mm")
+_DAY = 24 * 3600
+_DOUBTFUL_DAYS = 3
+"""A week's hours are fewer, so a time of this many days was probably typed as a plain number."""
 
 
 class Block(NamedTuple):
@@ -174,7 +178,8 @@ def _note_ods_cell(cell: Element, block: Block, found: Survey) -> None:
     elif kind == "time" and (iso := _ISO_DURATION.fullmatch(cell.attrib[_OFFICE + "time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in iso.groups()[1:])
         seconds += 60 * (minutes + 60 * (hours + 24 * days))
-        found.texts.append((block, clock(-seconds if iso[1] else seconds)))
+        form = "[:]" if shown.startswith(f"{seconds // 3600:.0f}") else ":"
+        found.texts.append((block, _formatted((-seconds if iso[1] else seconds) / _DAY, form)))
 
 
 def _count(element: Element, what: str) -> int:
@@ -194,7 +199,10 @@ def _elements(archive: ZipFile, part: str, endings: tuple[str, ...]) -> Iterator
 
 
 def _formats_that_matter(styles: Element) -> dict[str, str]:
-    """Map each style that shows a percentage, a time or leading zeros to `%`, `:` or the zeros."""
+    """Map each style that shows a percentage, a time or leading zeros to `%`, `:` or the zeros.
+
+    A time whose hours may pass 24 is `[:]`.
+    """
     codes = _BUILT_IN_FORMATS | {
         each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
@@ -208,15 +216,16 @@ def _formats_that_matter(styles: Element) -> dict[str, str]:
         elif "%" in bare:
             formats[str(number)] = "%"
         elif "h" in bare and not re.search("[dy]", bare):
-            formats[str(number)] = ":"
+            formats[str(number)] = "[:]" if "[h" in bare else ":"
     return formats
 
 
 def _formatted(number: float, form: str) -> str:
     if form == "%":
         return digits(100 * number) + "%"
-    if form == ":":
-        return clock(number * 24 * 3600)
+    if ":" in form:
+        text = clock(number * _DAY)
+        return Wrapped(text) if form == ":" and number >= _DOUBTFUL_DAYS else text
     return digits(number).zfill(len(form) if number.is_integer() else 0)
 
 

@@ -40,8 +40,15 @@ _BY_NAME = ("day", "date", "weekday")
 _LIST_MARKS = re.compile("[;|,\n]")
 
 
+def has_ids(node: syntax.Table, tables: Collection[str]) -> bool:
+    """Tell whether a table's first column is a plain one, and so holds its ids."""
+    first = node.columns[0]
+    plain = first.kind is None and first.default is None and not first.optional
+    return plain and _inferred(first.name.text, set(tables) - {node.name.text}) == "text"
+
+
 def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Table:
-    """Give a table with its rows but no columns yet. A plain first column holds the ids."""
+    """Give a table with its rows but no columns yet."""
     mistakes, places, names = Mistakes(), [], set()
     for column in node.columns:
         with mistakes.gathering():
@@ -52,8 +59,7 @@ def identified(node: syntax.Table, sheet: Sheet, tables: Collection[str]) -> Tab
             _refuse_faults(column, sheet, places[-1])
     mistakes.stop_if_any()
     name, first = node.name.text, node.columns[0]
-    plain = first.kind is None and first.default is None and not first.optional
-    if not plain or _inferred(first.name.text, set(tables) - {name}) != "text":
+    if not has_ids(node, tables):
         labels = [", ".join(row[at] for at in places) for row in sheet.rows]
         return Table(name, tuple(labels), {}, sheet.file, tuple(sheet.lines), named=False)
     at, seen = places[0], dict[str, int]()
@@ -166,6 +172,8 @@ class ColumnReader:
         else:
             comma = self.sheet.decimal_comma
             values, problems = cells.parse_cells(written, texts, decimal_comma=comma)
+        if written == "duration":
+            self._doubt_durations(column, texts, problems)
         for at, problem in [each for each in problems.items() if texts[each[0]]][:MOST_SHOWN]:
             headline = f"`{texts[at]}` under {column.name.text} {problem.what}"
             self._complain(column, rows[at], headline, problem.help)
@@ -175,6 +183,15 @@ class ColumnReader:
         elif default is not None:
             instead = conversions.as_amount(default, column.span, unit).constant[0]
         return Amount.of(Exact.of([instead if each is None else each for each in values]), unit)
+
+    def _doubt_durations(
+        self, column: syntax.Column, texts: list[str], refused: Collection[int]
+    ) -> None:
+        """A column's cells are formatted alike, so one notice will do."""
+        for row, text in enumerate(texts):
+            if row not in refused and (doubt := cells.doubt_duration(text)):
+                self._doubt(column, row, text, doubt)
+                return
 
     def _default_day(self, column: syntax.Column, default: Value) -> int:
         day = conversions.as_amount(default, column.span)
@@ -198,7 +215,8 @@ class ColumnReader:
                     words = (word for text in found for word in _LIST_MARKS.split(text))
                     found = dict.fromkeys(map(str.strip, words))
                 texts |= found
-        return read_dates(texts, self.order, self._window)
+        continental = self.sheet.looks_continental()
+        return read_dates(texts, self.order, self._window, continental=continental)
 
     @property
     def _window(self) -> Window | None:
@@ -210,9 +228,7 @@ class ColumnReader:
     ) -> tuple[list[int | None], dict[int, Problem]]:
         days = {text: self._ordinal(kind, text) for text in set(texts)}
         for text in self._dates.doubts.keys() & days.keys():
-            doubt = self._dates.doubts[text]
-            span = self.sheet.span(rows[texts.index(text)], _place(column, self.sheet))
-            notice(f"`{text}` under {column.name.text} {doubt.what}", span, doubt.help)
+            self._doubt(column, rows[texts.index(text)], text, self._dates.doubts[text])
         found = [days[text] for text in texts]
         problems = {at: day for at, day in enumerate(found) if isinstance(day, Problem)}
         return [None if isinstance(day, Problem) else day for day in found], problems
@@ -265,6 +281,10 @@ class ColumnReader:
         name, lines = f"values of {column.name.text}", tuple(first.values())
         table = Table(name, tuple(first), {}, self.sheet.file, lines, text=True, declared=column)
         return Items(table, np.array([table.positions.get(text, 0) for text in texts], np.int64))
+
+    def _doubt(self, column: syntax.Column, row: int, text: str, doubt: Problem) -> None:
+        span = self.sheet.span(row, _place(column, self.sheet))
+        notice(f"`{text}` under {column.name.text} {doubt.what}", span, doubt.help)
 
     def _complain(self, column: syntax.Column, row: int, headline: str, remedy: str) -> None:
         span = self.sheet.span(row, self.sheet.column(column.name.text))

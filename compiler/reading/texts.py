@@ -20,6 +20,18 @@ class Stored(str):
     __slots__ = ()
 
 
+class Wrapped(Stored):
+    """A time of several days, in a cell whose format shows none of them."""
+
+    __slots__ = ()
+
+
+class Merged(str):
+    """A copy of the text to its left, with which its cell is merged."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Problem:
     """Why a cell cannot be read. `what` follows the cell's text, as in "is not a number"."""

@@ -22,7 +22,7 @@ from wardplan.compiler.reading.surveys import (
     digits,
     ods_surveys,
 )
-from wardplan.compiler.reading.texts import Stored, plain
+from wardplan.compiler.reading.texts import Merged, Stored, plain
 from wardplan.dsl.diagnostics import InputError, Span, error
 
 _SAVE_AS = "open it in a spreadsheet, and save it as .xlsx, .ods or CSV"
@@ -35,7 +35,10 @@ _EPOCHS = {1900: datetime.date(1899, 12, 31), 1904: datetime.date(1904, 1, 1)}
 
 
 class Workbook:
-    """An open workbook. `names` are those of its sheets of cells, and `visible` of some of them."""
+    """An open workbook. `names` are those of its sheets of cells, and `visible` of some of them.
+
+    `tabs` also names the sheets that hold only a chart.
+    """
 
     def __init__(self, data: bytes, file: str) -> None:
         self._file = file
@@ -48,6 +51,7 @@ class Workbook:
                 raise PasswordError
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [it for it in self._book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet]
+        self.tabs = self._book.sheet_names
         self.names = [each.name for each in sheets]
         self.visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
         if not data.startswith(b"PK"):
@@ -167,12 +171,15 @@ def _records(rows: list[list[str]], survey: Survey, merged: list[Block]) -> list
     for row in rows:
         row += [""] * (width - len(row))
     for block, text in survey.texts:
-        _fill(rows, block, Stored(text))
+        _fill(rows, block, text if isinstance(text, Stored) else Stored(text))
     # A row that holds nothing but the rest of merged cells is part of the row above.
     records = [(line, row) for line, row in enumerate(rows, 1) if any(row)]
     for block in merged:
         if block.rows.start < len(rows) and block.columns.start < width:
-            _fill(rows, block, rows[block.rows.start][block.columns.start])
+            text = rows[block.rows.start][block.columns.start]
+            _fill(rows, block, text)
+            if not isinstance(text, Stored):
+                _fill(rows, Block(block.rows, block.columns[1:]), Merged(text))
     return [record for record in records if any(record[1])]
 
 

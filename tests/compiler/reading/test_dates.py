@@ -20,6 +20,7 @@ YEAR = Window(date(2027, 1, 1), date(2027, 12, 31))
         *("04/03/2027", "03/04/2027", "4-3-27", "27/03/04", "04.03.2027", "4. 3. 2027"),
         *("4 Mar 2027", "04-Mar-27", "4th March 2027", "March 4, 2027", "4. März 2027"),
         *("Thursday, March 4, 2027", "Thu 4 Mar", "4-mrt", "4/3", "4.3.", "46450"),
+        *("do 4 mrt 2027", "Do., 04.03.2027", "jeudi 4 mars", "giovedì 4 marzo", "Mar 4, 2027"),
     ],
 )
 def test_spellings_of_one_day_in_the_period(text):
@@ -56,6 +57,7 @@ def test_headings_are_settled_by_following_one_another():
         (["25/12/2027", "12/25/2027"], None, MARCH, "but `25/12/2027` is day first"),
         (["12/25/2027"], "day first", MARCH, "but the rule file says day first"),
         (["Fri 4 Mar 2027"], None, MARCH, "is not a Friday"),
+        (["ma 4 mrt 2027"], None, MARCH, "is not a Monday or a Tuesday"),
         (["4 May"], None, MARCH, "has no year"),
         (["31/04/2027"], None, MARCH, "is not a day in the calendar"),
         (["44988"], None, MARCH, "is not a date"),
@@ -95,3 +97,21 @@ def test_days_in_the_period_are_read_rightly_or_not_at_all(days, form, window):
 def test_any_text_gives_a_date_or_a_problem(texts):
     dates = read_dates(texts, window=MARCH)
     assert sorted([*dates.values, *dates.problems]) == sorted(set(texts))
+
+
+@pytest.mark.parametrize(
+    ("texts", "order", "doubted"),
+    [
+        (["03/03/2027", "03/04/2027"], None, ["03/04/2027"]),
+        (["03/04"], None, ["03/04"]),
+        (["03/04/2027"], "month first", []),
+        (["03/04/2027", "03/25/2027"], None, []),
+        (["Thu 03/04/2027"], None, []),
+        (["04/03/2027"], None, []),
+    ],
+)
+def test_a_continental_file_is_doubted_where_only_the_period_puts_the_month_first(
+    texts, order, doubted
+):
+    dates = read_dates(texts, order, MARCH, continental=True)
+    assert (list(dates.doubts), dates.problems) == (doubted, {})

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wardplan.compiler.model import UNKNOWN, Grid, Option, Period
+from wardplan.compiler.reading.notices import noting_notices
 from wardplan.compiler.reading.rosters import (
     history_cells,
     pinned_cells,
@@ -66,6 +67,8 @@ def test_the_header_has_dates_or_else_day_numbers():
             )
         ),
         "nurse,1,2\n,Mon,Tue\nAna,Early/ICU,\n\nnurse,1,2\nBen,,A/L\n",
+        "nurse,1,2\nAna,early/icu,oFF\nBen,,a/l\n",
+        "nurse,1,2,,Hours\nAna,Early/ICU,,swap with Ben,8\nBen,,A/L,,0\n",
         "Week,1\n\n,nurse,1,,2\n,Ana,Early/ICU,,\n,Ben,,,A/L\n",
         "team,nurse,grade,1,2,notes\nRed,Ana,3,Early/ICU,,new\nRed,Ben,2,,A/L,\n",
         "nurse,1,2,,3,7-19\nAna,Early/ICU,,,1,0\n\nCover\nA/L,0,1\nBen,,A/L,,0,1\n",
@@ -109,6 +112,9 @@ def test_any_names_survive_writing_and_reading(file, rows, options):
         ("Ana,A/L,\nnurse,1,2\nBen\n", "`Ana` is above the row of days"),
         ("Cleo,A/L,\nnurse,1,2\nAna\nBen\n", "`Cleo` is above the row of days"),
         ("nurse,1,2\nAna\nBen\n\nCover\nA/L,0,0\nCleo,A/L\n", "there is no nurse `Cleo`"),
+        ("nurse,1,2\nAna\nBen\n\nCover\nA/L,0,0\nCleo,a/l\n", "there is no nurse `Cleo`"),
+        ("nurse,1,2\nAna\nBenedict Jones\n", "no row for Ben"),
+        ("nurse,1,2,Prefers\nAna,,,A/L\nBen\n", "give a column of notes"),
         ("nurse,1,2\nAnna\nBen\n", "did you mean `Ana`"),
         ("nurse,1,2\nAna\nBen\nBen\n", "`Ben` has two rows"),
         ("nurse,1,2\nAna\nBen\n,A/L\n", "names no nurse"),
@@ -116,7 +122,7 @@ def test_any_names_survive_writing_and_reading(file, rows, options):
     ],
 )
 def test_a_roster_that_does_not_fit_is_refused(file, text, complaint):
-    with pytest.raises(InputError, match=complaint):
+    with noting_notices(), pytest.raises(InputError, match=complaint):
         read_roster(file(text), GRID)
 
 
@@ -218,6 +224,29 @@ def test_a_day_of_the_month_is_not_taken_for_a_day_s_number(file):
 def test_a_misspelt_day_after_a_blank_column_is_not_taken_for_a_total(file):
     with pytest.raises(InputError, match="`2027-01-O5` of column 4"):
         read_pins(file("nurse,2027-01-04,,2027-01-O5\nAna,,,A/L\n"), GRID, CITED)
+
+
+def test_case_is_ignored_only_where_one_option_matches(file):
+    grid = grid_of(["Ana"], ["Late", "LATE"])
+    assert read_roster(file("nurse,1,2\nAna,LATE,Late\n"), grid).tolist() == [[2, 1]]
+    with pytest.raises(InputError, match="is not an option"):
+        read_roster(file("nurse,1,2\nAna,late,\n"), grid)
+
+
+@pytest.mark.parametrize("note", ["Juniors", "Juniors,Juniors,Juniors", "Agreed,3 May", ",till 1"])
+def test_a_row_with_no_person_and_no_shift_is_skipped_with_a_notice(file, note):
+    with noting_notices() as notices:
+        cells = read_roster(file(f"nurse,1,2\nAna,Early/ICU,\n{note}\nBen,,A/L\n"), GRID)
+    assert (cells.tolist(), [it.spans[0].line for it in notices]) == ([[1, 0], [0, 2]], [3])
+
+
+def test_a_start_may_lack_people_but_not_misspell_them(file):
+    with noting_notices() as notices:
+        cells = read_roster(file("nurse,1,2\nBen,,A/L\n"), GRID, as_start=True)
+    assert cells.tolist() == [[0, 0], [0, 2]]
+    assert ["no row for Ana" in each.headline for each in notices] == [True]
+    with pytest.raises(InputError, match="did you mean `Ana`"):
+        read_roster(file("nurse,1,2\nAnna,A/L,\nBen\n"), GRID, as_start=True)
 
 
 def read_history(path, grid, cited):

@@ -7,11 +7,13 @@ import re
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import wardplan
 from support.pages import ROOT
 from wardplan.commands import main
+from wardplan.compiler.reading.notices import noting_notices
 from wardplan.compiler.stored import model_from_json, model_to_json
 from wardplan.dsl.diagnostics import InputError
 
@@ -264,3 +266,48 @@ def test_a_rule_file_may_come_from_a_word_processor(load):
     text = re.sub(r'"(.*?)"', r"“\1”", WARD + NURSES + LEAVE).replace("    ", "\t")
     Path("main.rules").write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
     assert days_of_leave(wardplan.load("main.rules")) == days_of_leave(expected) == [4]
+
+
+@pytest.mark.parametrize(
+    ("leave", "setting"),
+    [
+        ("nurse;first;last\nAna;03/04/2027;03/04/2027", ""),
+        ("nurse\tfirst\tlast\thours\nAna\t03/04/2027\t03/04/2027\t7,5", ""),
+        ("nurse,first,last\nAna,03/04/2027,2027-03-04", 'read files with decimals = "comma"'),
+    ],
+)
+def test_month_first_beside_semicolons_or_decimal_commas_is_a_warning(load, leave, setting):
+    model = load(NURSES + LEAVE + setting, leave=leave)
+    assert days_of_leave(model) == [4]
+    assert "read month first, as 4 March 2027" in model.warnings[0].headline
+    assert "read files with dates" in model.warnings[0].help
+
+
+def test_so_it_is_in_the_headings_of_pins(load):
+    with noting_notices() as notices:
+        model = load(NURSES + 'pins from "pins.csv"', pins="nurse;03/04/2027\nAna;Day\n")
+    assert ["read month first" in it.headline for it in (*notices, *model.warnings)] == [True]
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "hours", "doubt"),
+    [
+        (36, "h:mm", 864, "is what 36 means"),
+        (7.5, "h:mm AM/PM", 180, "is what 7.5 means"),
+        (1.5625, "h:mm", 37.5, None),
+        (78, "[h]:mm", 1872, None),
+        ("01.01.1900 13:30:00", "@", 37.5, "read as 37.5 hours"),
+        ("1/2/1900 0:00", "@", 48, "read as 48 hours"),
+        ("1900-01-01 13:30:00", "@", 37.5, "LibreOffice means 61.5"),
+    ],
+)
+def test_a_duration_that_a_time_format_disguises_is_a_warning(load, value, form, hours, doubt):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "hours"])
+    book.active.append(["Ana", value])
+    book.active["B2"].number_format = form
+    book.save("staff.xlsx")
+    table = 'table nurses from "staff.xlsx" with name, hours: duration\n'
+    model = load(table + 'measure "H" = nurses[Ana].hours')
+    assert wardplan.check(model, {"Ana": [""] * 7}).measures[0].value == hours
+    assert [doubt in each.headline for each in model.warnings] == [True] * bool(doubt)
