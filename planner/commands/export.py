@@ -15,11 +15,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
     declare_rules(parser)
     parser.add_argument("roster", type=Path, metavar="ROSTER", help="the roster")
     declare_outputs(parser, required=True)
-    parser.add_argument("--title", default="", help="the heading of the workbook and the page")
 
 
 def declare_outputs(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
-    """Declare `-o`, which gives a list of paths."""
+    """Declare `-o`, which gives a list of paths, and `--title`."""
     parser.add_argument(
         "-o",
         "--output",
@@ -31,6 +30,7 @@ def declare_outputs(parser: argparse.ArgumentParser, *, required: bool = False) 
         help="save the roster as .csv, .tsv, .xlsx or .html; NAME.ics makes a folder NAME with a "
         "calendar for each person; may be repeated",
     )
+    parser.add_argument("--title", default="", help="the heading of the workbook and the page")
 
 
 def run(arguments: argparse.Namespace) -> Exit:

@@ -22,6 +22,7 @@ from wardplan.solvers import BACKENDS
 if TYPE_CHECKING:
     from wardplan.compiler.model import Model
     from wardplan.results import Explanation, Solution
+    from wardplan.roster import Roster
 
 # Starting Python takes much of a shorter limit, which should not hide a mistake in the files.
 _LEAST_READING_SECONDS = 2.0
@@ -71,6 +72,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     elif is_huge(model) and not arguments.json:
         remedy = "add `-o roster.csv` to keep all of it"
         terminal.warn([Diagnostic("this roster is too large to show whole", (), remedy, "warning")])
+    start = _start(arguments.start, model) if arguments.start else None
     writing = exporting.seconds_to_save(model, arguments.output)
     searching = options.model_dump()
     if math.isfinite(options.seconds):
@@ -82,7 +84,7 @@ def run(arguments: argparse.Namespace) -> Exit:
             solution = wardplan.solve(
                 model,
                 **searching,
-                start=arguments.start,
+                start=start,
                 relax=arguments.relax,
                 progress=progress,
                 stop=stop,
@@ -100,6 +102,14 @@ def run(arguments: argparse.Namespace) -> Exit:
     if solution.roster is not None:
         return Exit.BROKEN if solution.breaches else Exit.FINE
     return Exit.BROKEN if solution.status is wardplan.Status.INFEASIBLE else Exit.OUT_OF_TIME
+
+
+def _start(path: Path, model: Model) -> Roster:
+    """A start need not be whole: somebody may have joined since it was made."""
+    from wardplan.compiler.reading.rosters import read_roster
+    from wardplan.roster import Roster
+
+    return Roster(model.grid, read_roster(path, model.grid, as_start=True))
 
 
 def _kept(start: Path | None, model: Model) -> list[Path]:
@@ -157,8 +167,10 @@ def _unread(backend: str, began: float) -> Solution:
 def _save(model: Model, solution: Solution, arguments: argparse.Namespace) -> list[str]:
     from wardplan.exporting import save
 
+    if solution.roster is None:
+        return []
     try:
-        return [] if solution.roster is None else save(model, solution.roster, arguments.output)
+        return save(model, solution.roster, arguments.output, title=arguments.title)
     except Exception:
         if not arguments.json:
             _show(model, solution)  # The search's result should not be lost with the file.

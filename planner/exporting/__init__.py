@@ -53,6 +53,10 @@ def check_outputs(
             check_calendars(path, inputs, model.grid if model else None)
         elif _form(path) in _REPORTS:
             check_output(path, inputs)
+            if _form(path) == ".xlsx" and path.is_file():
+                from wardplan.exporting.workbook import check_replaceable
+
+                check_replaceable(path)
         else:
             check_roster_output(path, inputs, model.grid if model else None)
 
@@ -77,8 +81,11 @@ def save(model: Model, roster: Roster, paths: Iterable[Path], *, title: str = ""
             from wardplan.exporting.calendars import calendar_files, folder_of
 
             folders.append(folder_of(path))
-            files |= calendar_files(model.grid, roster.cells, folders[-1])
+            calendars, kept = calendar_files(model.grid, roster.cells, folders[-1])
+            files |= calendars
             said.append(f"Saved a calendar for each {model.grid.noun} in the folder {folders[-1]}")
+            if kept:
+                said.append("They keep the events that they had outside this period")
         elif path in files:
             said.append(f"Saved as {path}")
         else:

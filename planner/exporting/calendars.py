@@ -11,12 +11,13 @@ import re
 import unicodedata
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from wardplan.compiler.model import OFF, Cells, Grid, Option, Period
-from wardplan.dsl.diagnostics import error, printable
+from wardplan.compiler.reading.notices import notice
+from wardplan.dsl.diagnostics import Span, error, printable
 from wardplan.files import check_folder, check_output
 
 # Calendars know an event by its UID, so neither this nor `_uid` may ever change.
@@ -25,6 +26,10 @@ _FIRST_SEQUENCE = datetime.datetime(2025, 1, 1, tzinfo=datetime.UTC)
 _LONGEST_NAME = 50
 _DEVICES = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
 _OPENING, _CLOSING = b"BEGIN:VEVENT\r\n", b"END:VCALENDAR\r\n"
+_EVENT = re.compile(rb"^BEGIN:VEVENT\r\n.*?^END:VEVENT\r\n", re.MULTILINE | re.DOTALL)
+_UID = re.compile(rb"^UID:(\S+)", re.MULTILINE)
+_START = re.compile(rb"^DTSTART\b[^:]*:(\d{8}(?:T\d{6})?)", re.MULTILINE)
+_MAKER = "-//Wardplan//Roster//EN"
 _CANCELLED = Option("Cancelled", works=False)
 
 
@@ -47,18 +52,29 @@ def check_calendars(path: Path, inputs: Iterable[Path], grid: Grid | None) -> No
     for name in file_names(grid.people):
         if (folder / name).exists():
             check_output(folder / name, inputs)
+            if (earlier := _earlier(folder / name)) and _MAKER.encode() not in earlier:
+                headline = f"`{folder / name}` is not replaced, as Wardplan did not write it"
+                raise error(headline, help="choose another folder, or move that file")
 
 
-def calendar_files(grid: Grid, cells: Cells, folder: Path) -> dict[Path, bytes]:
-    """Give each person's file. It updates the one that is in the folder already."""
+def calendar_files(grid: Grid, cells: Cells, folder: Path) -> tuple[dict[Path, bytes], int]:
+    """Give each person's file, and count the events of other dates that are kept in them."""
     writer = _Writer(grid)
     paths = [folder / name for name in file_names(grid.people)]
-    return {
+    files = {
         path: writer.calendar(person, taken, _earlier(path))
         for path, person, taken in zip(
             paths, grid.people, cells[: len(paths)].tolist(), strict=True
         )
     }
+    for path in sorted(set(folder.glob("*.ics")).difference(paths)):
+        if _has_shifts_in(grid.period, _earlier(path)):
+            notice(
+                f"this calendar has shifts in the period, but is for no {grid.noun} of the roster",
+                Span(str(path)),
+                "if they have left, delete it, and tell them to drop those shifts",
+            )
+    return files, writer.kept
 
 
 def file_names(people: Sequence[str]) -> list[str]:
@@ -82,8 +98,23 @@ def _safe(name: str) -> str:
 def _earlier(path: Path) -> bytes:
     with contextlib.suppress(OSError):
         if path.is_file():
-            return path.read_bytes()
+            return b"".join(line + b"\r\n" for line in path.read_bytes().splitlines())
     return b""
+
+
+def _has_shifts_in(period: Period, calendar: bytes) -> bool:
+    """Tell whether a calendar of Wardplan's has a confirmed event that starts in the period."""
+    if period.start is None or _MAKER.encode() not in calendar:
+        return False
+    days = period.start, period.start + datetime.timedelta(period.days)
+    dates = [f"{day:%Y%m%d}" for day in days]
+    times = [f"{_moment(period, day, 0):%Y%m%dT%H%M%S}" for day in days]
+    for event in _EVENT.findall(calendar):
+        if b"\nSTATUS:CONFIRMED" in event and (start := _START.search(event)):
+            first, end = times if b"T" in start[1] else dates
+            if first <= start[1].decode() < end:
+                return True
+    return False
 
 
 def _uid(person: str, date: str, half: int) -> bytes:
@@ -94,6 +125,7 @@ class _Writer:
     """Many people share a shift, so each day's event is written once and given their UIDs."""
 
     def __init__(self, grid: Grid) -> None:
+        self.kept = 0
         self._grid = grid
         self._now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
         self._dates = [grid.period.heading(day) for day in range(grid.period.days)]
@@ -105,32 +137,33 @@ class _Writer:
 
         calendar = Calendar()
         calendar.add("version", "2.0")
-        calendar.add("prodid", "-//Wardplan//Roster//EN")
+        calendar.add("prodid", _MAKER)
         calendar.add("x-wr-calname", vText(_text(person)))
         used = re.findall(rb"^SEQUENCE:(\d{1,9})\b", earlier, re.MULTILINE)
         elapsed = int((self._now - _FIRST_SEQUENCE).total_seconds())
         sequence = max([0, elapsed, *(int(number) + 1 for number in set(used))])
-        events = (
-            b"%sUID:%s\r\nSEQUENCE:%d\r\n%s" % (_OPENING, uid, sequence, self._event(day, option))
-            for uid, day, option in self._events(person, taken, earlier)
-        )
+        sent = {uid[1]: event for event in _EVENT.findall(earlier) if (uid := _UID.search(event))}
+        events = {
+            uid: b"%sUID:%s\r\nSEQUENCE:%d\r\n%s" % (_OPENING, uid, sequence, self._event(*shift))
+            for uid, shift in self._events(person, taken, sent)
+        }
+        self.kept += len(sent.keys() - events.keys())
         opening: bytes = calendar.to_ical().removesuffix(_CLOSING)
-        return b"".join([opening, *events, _CLOSING])
+        return b"".join([opening, *(sent | events).values(), _CLOSING])
 
     def _events(
-        self, person: str, taken: list[int], earlier: bytes
-    ) -> Iterator[tuple[bytes, int, Option]]:
+        self, person: str, taken: list[int], sent: Collection[bytes]
+    ) -> Iterator[tuple[bytes, tuple[int, Option]]]:
         """A calendar keeps an event that a file merely omits, so one that has gone is cancelled."""
         options = self._grid.options
-        sent = set(re.findall(rb"^UID:(\S+)", earlier, re.MULTILINE))
         for day, number in enumerate(taken):
             shifts = [options[at] for at in options[number].halves or (number,) if at != OFF]
             for half in range(2 if sent else len(shifts)):
                 uid = _uid(person, self._dates[day], half)
                 if half < len(shifts):
-                    yield uid, day, shifts[half]
+                    yield uid, (day, shifts[half])
                 elif uid in sent:
-                    yield uid, day, _CANCELLED
+                    yield uid, (day, _CANCELLED)
 
 
 def _event(period: Period, now: datetime.datetime, day: int, option: Option) -> bytes:

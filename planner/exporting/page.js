@@ -6,7 +6,10 @@ const names = [...byId("names").options].map((option) => option.value);
 
 // The filter
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+// Unicode does not take these for a plain letter with an accent.
+const PLAIN = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ß: "ss", æ: "ae", œ: "oe", þ: "th", "’": "'" };
+const folded = (text) =>
+  text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replace(/./gu, (it) => PLAIN[it] ?? it).trim();
 const foldedNames = names.map(folded);
 const personal = [...document.querySelectorAll("[data-row]")];
 const stays = [...document.querySelectorAll("[data-who]")];

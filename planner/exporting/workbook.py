@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import io
+from pathlib import Path
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from wardplan.compiler.reading.decisions import DECISIONS_SHEET
+from wardplan.compiler.reading.opening import ROSTER_SHEET, sheets_listed, tabs_of
+from wardplan.dsl.diagnostics import InputError, error
 from wardplan.exporting import formulas, stays
 from wardplan.exporting.chart import TOP, Chart
 from wardplan.exporting.digest import Digest, source
@@ -17,6 +20,24 @@ from wardplan.exporting.sheets import HEADING, Book, Sheet, Value
 _MOST_MEASURED = 100_000
 # Column widths go by the font, so it is one that every system has, or has a match for.
 _FONT = {"font_name": "Arial", "font_size": 10}
+_BESIDE_THE_ROSTER = {"Rooms", "Stays", DECISIONS_SHEET, "Breaches", "Rules", "Measures"}
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to replace a workbook that has, or may have, sheets of somebody's own."""
+    try:
+        tabs = tabs_of(path)
+    except InputError as failure:
+        headline = f"`{path}` is not replaced, as its sheets cannot be seen"
+        raise error(headline, help="choose another name, or delete it first") from failure
+    # In a workbook that somebody else made, even a sheet called Rules is their own.
+    ours = {formulas.SHEET, *_BESIDE_THE_ROSTER} if formulas.SHEET in tabs else set()
+    if own := [name for name in tabs if name != ROSTER_SHEET and name not in ours]:
+        sheets = f"sheet{'s' * (len(own) > 1)} {sheets_listed(own)}"
+        raise error(
+            f"`{path}` is not replaced, as its {sheets} would be lost",
+            help="choose another name, or first move what you want to keep to another workbook",
+        )
 
 
 def workbook(facts: Digest) -> bytes:
@@ -27,7 +48,7 @@ def workbook(facts: Digest) -> bytes:
         if facts.occupancy:
             stays.write_rooms(facts, facts.occupancy, book.sheet("Rooms"))
             stays.write_stays(facts, facts.occupancy, book.sheet("Stays"))
-        roster = book.sheet("Roster")
+        roster = book.sheet(ROSTER_SHEET)
         if facts.decisions:
             _decisions(facts, book.sheet(DECISIONS_SHEET))
         _breaches(facts, book.sheet("Breaches"))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from icalendar import Calendar
 
+from wardplan.compiler.reading.notices import noting_notices
 from wardplan.dsl.diagnostics import InputError
 from wardplan.exporting import export
 from wardplan.exporting.calendars import file_names
@@ -77,6 +78,34 @@ def test_a_shift_that_has_gone_stays_cancelled_until_it_comes_back(load):
         found = events(model, row)
         assert [each["uid"] for each in found] == first
         assert [each["status"] for each in found].count("CANCELLED") == cancelled
+
+
+def test_the_next_period_is_added_to_a_calendar_and_the_last_stays_as_it_was(load):
+    before = events(load(period="period 2 days from 2027-02-01"), ["E", "L"])
+    march = load(period="period 2 days from 2027-03-01")
+    for _ in range(2):
+        after = events(march, ["N", ""])
+        assert [each["summary"] for each in after] == ["E", "L", "N"]
+        assert [each.to_ical() for each in after[:2]] == [each.to_ical() for each in before]
+
+
+@pytest.mark.parametrize(("start", "stale"), [("02-01", ["Ben.ics"]), ("02-02", [])])
+def test_a_leaver_s_calendar_with_shifts_in_the_period_is_named_and_left(load, start, stale):
+    period = 'period 1 days from 2027-{}\ntimezone "America/New_York"'
+    model = load(period=period.format("02-01"), staff="name\nAna\nBen\nCho")
+    export(model, {"Ana": ["E"], "Ben": ["N"], "Cho": [""]}, "cal.ics")
+    before = Path("cal/Ben.ics").read_bytes()
+    with noting_notices() as notices:
+        events(load(period=period.format(start)), ["E"])
+    assert [Path(each.spans[0].file).name for each in notices] == stale
+    assert Path("cal/Ben.ics").read_bytes() == before
+
+
+def test_somebody_else_s_calendar_is_not_replaced(load):
+    Path("cal").mkdir()
+    Path("cal/Ana.ics").write_text("BEGIN:VCALENDAR\nPRODID:mine\nEND:VCALENDAR\n")
+    with pytest.raises(InputError, match="Wardplan did not write it"):
+        events(load(), [""] * 7)
 
 
 def test_a_period_without_dates_is_refused_and_nothing_is_written(load, tmp_path):

@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import wardplan
@@ -69,6 +70,40 @@ def test_solve_starts_from_a_workbook_and_replaces_it(model):
     assert main(command.split()) == 0
     assert (cells_of("r.xlsx", model.grid) == cells_of("r.csv", model.grid)).all()
     assert wardplan.check(wardplan.load("main.rules", parameters={"most": 1}), "r.xlsx").legal
+
+
+@pytest.mark.parametrize(
+    "command", ["solve main.rules --from r.xlsx", "export main.rules in.csv -o r.html"]
+)
+@pytest.mark.parametrize("ours", [True, False])
+def test_a_workbook_with_somebody_s_own_sheet_is_not_replaced(
+    model, monkeypatch, capsys, command, ours
+):
+    export(model, "in.csv", "r.xlsx")
+    book, own = openpyxl.load_workbook("r.xlsx"), "My notes" if ours else "Rules"
+    for name in () if ours else book.sheetnames[1:]:
+        del book[name]
+    book.create_sheet(own)["A1"] = "precious"
+    book.save("r.xlsx")
+    before = Path("r.xlsx").read_bytes()
+    monkeypatch.setattr("wardplan.api.backend_called", pytest.fail)
+    assert main([*command.split(), "-o", "r.xlsx"]) == 2
+    assert f"its sheet `{own}` would be lost" in capsys.readouterr().err
+    assert (Path("r.xlsx").read_bytes(), Path("r.html").exists()) == (before, False)
+
+
+def test_nor_is_one_that_cannot_be_opened(model):
+    Path("r.xlsx").write_bytes(b"PK\x03\x04")
+    with pytest.raises(InputError, match="its sheets cannot be seen"):
+        export(model, "in.csv", "r.xlsx")
+
+
+def test_solve_takes_a_title_and_a_start_that_lacks_somebody(model, load, capsys):
+    load(RULES, staff="name\nAna\nBen")
+    command = "solve main.rules --backend cpsat --workers 1 --from in.csv -o r.xlsx --title Oak"
+    assert main(command.split()) == 0
+    assert "no row for Ben, so the search starts with them off" in capsys.readouterr().err
+    assert openpyxl.load_workbook("r.xlsx")["Roster"]["A1"].value.startswith("Oak, ")
 
 
 def test_solve_leaves_time_for_writing(model, monkeypatch):

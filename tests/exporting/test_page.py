@@ -128,3 +128,13 @@ def test_a_browser_explains_a_stay_and_filters_by_room_or_person(lodged, browser
         browser.fill("#filter", typed)
         assert rooms.all_inner_texts() == shown
     assert browser.locator("#totals [data-row]:visible th").all_text_contents() == ["Ana", "Cho"]
+
+
+def test_the_filter_finds_a_name_by_its_plain_letters(load, browser):
+    people = {"lucja": "Łucja", "SOREN": "Søren", "weiss": "Weiß", "o'neil": "O’Neil"}
+    model = load(staff="\n".join(["name", *people.values()]))
+    export(model, dict.fromkeys(people.values(), [""] * 7), "r.html")
+    browser.goto(Path("r.html").resolve().as_uri())
+    for typed, name in people.items():
+        browser.fill("#filter", typed)
+        assert browser.locator("#roster [data-row]:visible th").all_inner_texts() == [name]

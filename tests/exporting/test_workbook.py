@@ -122,3 +122,12 @@ def test_libreoffice_saves_it_again_with_the_same_cost_and_totals_that_follow_ed
     assert values("saved/edited.xlsx")[6][7] == 8 + 8 + 7
     recounted, exported = values("saved/recounted.xlsx"), values("awkward.xlsx")
     assert [row[1:] for row in recounted] == [row[1:] for row in exported]
+
+
+@pytest.mark.parametrize("period", ["1 days", "2 days from 2027-01-04", "7 days from 2027-01-04"])
+@pytest.mark.parametrize("staff", ["nurse\nAna", "Ana\nnurse"])
+def test_somebody_may_be_called_what_heads_the_ids(load, period, staff):
+    model = load(period=f"period {period}", staff=f"name\n{staff}")
+    roster = {"nurse": ("E",) * model.grid.period.days, "Ana": ("",) * model.grid.period.days}
+    export(model, roster, "r.xlsx")
+    assert dict(Roster(model.grid, cells_of("r.xlsx", model.grid))) == roster
