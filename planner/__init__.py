@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from wardplan.results import Solution as Solution
     from wardplan.roster import Roster as Roster
     from wardplan.search import BackendError as BackendError
+    from wardplan.simulating.api import simulate as simulate
+    from wardplan.simulating.results import Simulation as Simulation
     from wardplan.studies.comparing import compare as compare
     from wardplan.studies.results import Comparison as Comparison
 
@@ -43,6 +45,7 @@ _HOMES = {
     "Replan": "replanning.results",
     "Report": "results",
     "Roster": "roster",
+    "Simulation": "simulating.results",
     "Solution": "results",
     "SolveOptions": "options",
     "Status": "backends.interface",
@@ -52,6 +55,7 @@ _HOMES = {
     "export": "exporting",
     "load": "api",
     "replan": "replanning.api",
+    "simulate": "simulating.api",
     "solve": "api",
 }
 

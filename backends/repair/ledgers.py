@@ -33,12 +33,13 @@ class Ledgers:
         nodes, family = self._graph.nodes, self._goals.family
         own = np.flatnonzero(asked & (nodes["row"] >= 0) & ~nodes["sequential"])
         own = own[nodes["first"][own] == 0]
-        first, group = distinct(nodes["row"][own], family[own])
+        counted = self._counted(own)
+        first, group = distinct(nodes["row"][own], family[own], counted)
         longest = full(len(first), 0)
         np.maximum.at(longest, group, nodes["touched"][own])
         for number in np.flatnonzero((np.bincount(group) > _SHORT) & (longest > _SHORT)):
             roots = own[group == number]
-            row, weights = int(nodes["row"][roots[0]]), self._counted(roots)
+            row, weights = int(nodes["row"][roots[0]]), int(counted[first[number]])
             most = self._cap(row, weights)
             if (key := b"%d %b" % (most, np.sort(keys[roots]).tobytes())) not in self._known:
                 try:
@@ -48,12 +49,14 @@ class Ledgers:
             if (machine := self._known[key]) is not None:
                 yield row, roots, machine
 
-    def _counted(self, roots: Ints) -> int:
-        """Give the weights of the longest box under some nodes."""
-        nodes, below = self._graph.nodes, roots
-        while nodes["op"][node := below[nodes["touched"][below].argmax()]] != Op.BOX:
-            below = self._graph.inputs(full(1, node)).source
-        return int(nodes["weights"][node])
+    def _counted(self, roots: Ints) -> Ints:
+        """Give the weights of the longest box under each node, and of those the earliest."""
+        nodes, below = self._graph.nodes, roots.copy()
+        while len(above := np.flatnonzero(nodes["op"][below] != Op.BOX)):
+            owner, source, _ = self._graph.inputs(below[above])
+            order = np.lexsort((nodes["first"][source], -nodes["touched"][source], owner))
+            below[above] = source[order[np.unique(owner[order], return_index=True)[1]]]
+        return nodes["weights"][below].astype(np.int64)
 
     def _cap(self, row: int, weights: int) -> int:
         """Give the most that the count can reach in a legal roster."""

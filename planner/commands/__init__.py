@@ -13,7 +13,6 @@ import time
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 from wardplan.commands import terminal
@@ -25,11 +24,7 @@ _MODULES = (
     *("init", "solve", "check", "export", "explain", "replan"),
     *("test", "fmt", "diff", "compare", "simulate", "learn", "compile", "import_", "lsp"),
 )
-_COMMANDS = {
-    name.rstrip("_"): import_module(f"{__name__}.{name}")
-    for name in _MODULES
-    if find_spec(f"{__name__}.{name}")
-}
+_COMMANDS = {name.rstrip("_"): import_module(f"{__name__}.{name}") for name in _MODULES}
 _MOST_STARTUP_SECONDS = 0.5
 
 

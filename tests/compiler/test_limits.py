@@ -66,6 +66,8 @@ PAST = {
     "SET_CELLS": lambda: crowd(1, "for each day, last in days: P0 works from day to last"),
     "MODEL_ENTRIES": lambda: crowd(1000, "for each nurse, day:", *["  nurse works on day"] * 31),
     "BOXED_CELLS": lambda: crowd(2000, "for each day: N worked by nurses from 1 to day <= 5"),
+    "SUBSET_MEMBERS": lambda: crowd(13, "for each team in subsets(nurses): count(team) > 0"),
+    "DECISION_BITS": lambda: crowd(9000, "yes", above="decide n from 0 to 9999 for each nurse\n"),
     "RUNS": lambda: crowd(300, "for each nurse, day: nurse works 2 to 3 days in a row"),
     "RESTS": lambda: crowd(1, "for each day: P0 rests at least day.number * 1min"),
     "REST_DAYS": lambda: {"rules": rule("Ana rests at least 2000h")},
