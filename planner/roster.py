@@ -112,11 +112,6 @@ def roster_files(roster: Roster, path: Path) -> dict[Path, str]:
     return texts
 
 
-def roster_text(roster: Roster, path: Path) -> str:
-    """Give a roster with tabs between its cells for a `.tsv` file, and otherwise with commas."""
-    return roster_files(roster, path)[path]
-
-
 def _with_tabs(commas: str) -> str:
     text = io.StringIO()
     rows = csv.reader(io.StringIO(commas, newline=""))

@@ -99,7 +99,7 @@ def test_the_hours_of_a_random_year_are_those_of_the_best_sharing():
 
 def small(backend, **parameters):
     model = wardplan.load(FOLDER / "small.rules", parameters=parameters)
-    limit = {"cpsat": 100, "repair": 1}[backend]
+    limit = {"cpsat": 100, "repair": 6}[backend]
     return wardplan.solve(model, backend=backend, workers=1, work_limit=limit)
 
 

@@ -142,3 +142,23 @@ def test_what_is_no_roster_or_no_rule_file_is_an_input_error(ward, rules, roster
 def test_the_lines_that_minizinc_prints_after_a_roster_are_skipped(run, ending):
     Path("printed.csv").write_text(Path("best.csv").read_text() + ending)
     assert run("check main.rules printed.csv") == run("check main.rules best.csv")
+
+
+def test_rows_that_a_table_leaves_out_are_skipped_and_never_overwritten(run, ward):
+    rules = (
+        (ward / "main.rules").read_text().replace("with name", "with name, here: yesno where here")
+    )
+    (ward / "main.rules").write_text(rules)
+    (ward / "staff.csv").write_text("name,here\nAna,yes\nBen,yes\nCho,no\n")
+    (ward / "all.csv").write_text((ward / "best.csv").read_text() + "Cho,Day,Day,Theatre\n")
+    assert run("check main.rules all.csv --json").json["cost"] == 2.5
+    assert "this command's inputs" in run("solve main.rules --from all.csv -o all.csv").err
+    assert run("solve main.rules --backend cpsat --from dear.csv -o dear.csv").status == 0
+
+
+def test_a_measure_tells_apart_two_rows_about_one_person(run, ward, add_rules):
+    (ward / "leave.csv").write_text("nurse,day\nAna,2027-01-04\nAna,2027-01-06\n")
+    add_rules('measure "Worked" = shifts worked by absence.nurse for each absence in leave')
+    measures = run("check main.rules best.csv --json").json["measures"]
+    labels = [each["label"] for each in measures if each["name"] == "Worked"]
+    assert labels == ["Ana, 2027-01-04", "Ana, 2027-01-06"]
