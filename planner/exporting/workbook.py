@@ -3,19 +3,41 @@
 from __future__ import annotations
 
 import io
+from pathlib import Path
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from wardplan.exporting import formulas
+from wardplan.compiler.reading.decisions import DECISIONS_SHEET
+from wardplan.compiler.reading.opening import ROSTER_SHEET, sheets_listed, tabs_of
+from wardplan.dsl.diagnostics import InputError, error
+from wardplan.exporting import formulas, stays
 from wardplan.exporting.chart import TOP, Chart
 from wardplan.exporting.digest import Digest, source
 from wardplan.exporting.marks import Mark
-from wardplan.exporting.sheets import Book, Sheet, Value
+from wardplan.exporting.sheets import HEADING, Book, Sheet, Value
 
 _MOST_MEASURED = 100_000
 # Column widths go by the font, so it is one that every system has, or has a match for.
 _FONT = {"font_name": "Arial", "font_size": 10}
+_BESIDE_THE_ROSTER = {"Rooms", "Stays", DECISIONS_SHEET, "Breaches", "Rules", "Measures"}
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to replace a workbook that has, or may have, sheets of somebody's own."""
+    try:
+        tabs = tabs_of(path)
+    except InputError as failure:
+        headline = f"`{path}` is not replaced, as its sheets cannot be seen"
+        raise error(headline, help="choose another name, or delete it first") from failure
+    # In a workbook that somebody else made, even a sheet called Rules is their own.
+    ours = {formulas.SHEET, *_BESIDE_THE_ROSTER} if formulas.SHEET in tabs else set()
+    if own := [name for name in tabs if name != ROSTER_SHEET and name not in ours]:
+        sheets = f"sheet{'s' * (len(own) > 1)} {sheets_listed(own)}"
+        raise error(
+            f"`{path}` is not replaced, as its {sheets} would be lost",
+            help="choose another name, or first move what you want to keep to another workbook",
+        )
 
 
 def workbook(facts: Digest) -> bytes:
@@ -23,13 +45,31 @@ def workbook(facts: Digest) -> bytes:
     stream = io.BytesIO()
     with Workbook(stream, {"in_memory": True, "default_format_properties": _FONT}) as made:
         book = Book(made)
-        roster = book.sheet("Roster")
+        if facts.occupancy:
+            stays.write_rooms(facts, facts.occupancy, book.sheet("Rooms"))
+            stays.write_stays(facts, facts.occupancy, book.sheet("Stays"))
+        roster = book.sheet(ROSTER_SHEET)
+        if facts.decisions:
+            _decisions(facts, book.sheet(DECISIONS_SHEET))
         _breaches(facts, book.sheet("Breaches"))
         _rules(facts, book.sheet("Rules"))
         if facts.measures:
             _measures(facts, book.sheet("Measures"))
         Chart(facts, roster, book.sheet(formulas.SHEET)).write()
     return stream.getvalue()
+
+
+def _decisions(facts: Digest, sheet: Sheet) -> None:
+    """These are read back with the roster, so the table starts in the first cell."""
+    heading, text = sheet.book.format(**HEADING), sheet.book.format(num_format="@")
+    value = sheet.book.format(align="left")
+    for row, cells in enumerate(facts.decisions):
+        for column, (cell, style) in enumerate(zip(cells, (text, text, value), strict=True)):
+            sheet.put(row, column, cell, style if row else heading)
+    sheet.page.set_column(0, 1, 32)
+    sheet.page.freeze_panes(1, 0)
+    sheet.page.repeat_rows(0)
+    sheet.page.autofilter(0, 0, len(facts.decisions) - 1, 2)
 
 
 def _breaches(facts: Digest, sheet: Sheet) -> None:
