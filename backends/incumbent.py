@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 
 from wardplan.backends.interface import Outcome, Progress, Search, Status
@@ -34,6 +35,20 @@ class Incumbent:
             return self.impossible
         free = not any(self.score.levels) and not any(rule.charges for rule in self._model.rules)
         return free or tuple(self._bounds) == self.score.levels
+
+    @property
+    def slack(self) -> float:
+        """The most by which the highest level's cost could still fall."""
+        bound = self._bounds[0]
+        return (
+            math.inf if self.score is None or bound is None else float(self.score.levels[0] - bound)
+        )
+
+    def prove(self, bound: Fraction) -> None:
+        """Learn a cost that the highest level cannot beat."""
+        if self._bounds[0] is None or bound > self._bounds[0]:
+            self._bounds[0] = bound
+            self._report(Progress(bound=bound))
 
     def offer(self, cells: Cells) -> bool:
         """Keep a roster if it is as good as the best, and give whether it is better."""

@@ -9,7 +9,7 @@ from contextlib import suppress
 from wardplan.backends.budget import Budget
 from wardplan.backends.incumbent import Incumbent
 from wardplan.backends.interface import Outcome, Search
-from wardplan.backends.repair.loading import loaded
+from wardplan.backends.repair.loading import Kernels, loaded
 from wardplan.compiler.model import Model
 
 __all__ = ["improve", "solve"]
@@ -26,7 +26,7 @@ def improve(
     model: Model, budget: Budget, best: Incumbent, kept: float = 0.0, patience: float = math.inf
 ) -> None:
     """Spend all but `kept` seconds on bettering a roster, or at most `patience` on finding one."""
-    if not loaded(budget, for_stays=model.stays is not None):
+    if not loaded(budget, Kernels.ROWS if model.stays is None else Kernels.STAYS):
         return
     from wardplan.backends.repair.search import OutOfTimeError, Repair
 

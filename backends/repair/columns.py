@@ -1,31 +1,43 @@
-"""One thread's column generation: a lower bound, and then rosters by diving."""
+"""One thread's column generation: a lower bound, and rosters by rounding a mix of schedules."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
+from wardplan.backends.repair.goals import hinge_costs
 from wardplan.backends.repair.kernels.mixing import COLUMN, TIE, Stock, generate, mix
 from wardplan.backends.repair.kernels.pricing import ENTRY, Slate
 from wardplan.backends.repair.kernels.tables import COUNTERS, REACHABLE
 from wardplan.backends.repair.relaxation import Relaxation
-from wardplan.compiler.arrays import Floats, Ints
+from wardplan.compiler.arrays import Bools, Ints
 from wardplan.compiler.model import Cells
 
-WORK_PER_SECOND = 2.2e8
+WORK_PER_SECOND = 1.6e8
+_CALL_WORK = 8_000
 _PLACES = 48
-_TRADES, _ETA = 2, 0.2
+"""The schedules that a row may have in stock."""
+_TRADES, _PASSES, _ETA = 2, 15, 0.2
+_RHOS, _LOOSENING, _DIVING_RHO = (1.0, 0.05), 0.97, 0.3
+"""How steeply prices react, in usual weights: from steep to loose for a bound, and in a dive."""
+_ROUNDS_PER_BOUND, _LEAST_BOUNDS, _STALLED = 10, 10, 2e-5
+_OPENING_ROUNDS, _SURE, _FIXED_ROWS, _DOUBT = 12, 0.97, 0.25, 0.05
+"""A dive settles one cell in this share of the rows, until every cell is so sure."""
+_ROUNDING = 1e-9
 
 
 class Columns:
-    """Starts with all of each row on its schedule in a legal roster."""
+    """Starts from a legal roster. `usual` is the scale of prices."""
 
-    def __init__(self, relaxation: Relaxation, start: Cells, seed: int) -> None:
+    def __init__(self, relaxation: Relaxation, usual: float, seed: int) -> None:
         rows, self._network = relaxation.rows, relaxation.network
         count, days, options = rows.own.shape
         vectors = (days + 1) * rows.frames["states"] * rows.frames["outer"]
-        self._rows, self._random = rows, np.random.default_rng(seed)
+        self._rows, self._usual, self.random = rows, usual, np.random.default_rng(seed)
         self._slate = Slate(
-            barred=start[:, :, None] != np.arange(options),
+            barred=np.zeros(rows.own.shape, bool),
             costs=np.zeros((days, options)),
             table=np.zeros((vectors * rows.frames["inner"]).max()),
             alive=np.zeros(vectors.max(), bool),
@@ -46,58 +58,110 @@ class Columns:
             ties=ties,
             pulls=np.zeros(len(ties)),
         )
-        self._stock.columns["size"] = -1
-        self._open = np.arange(count)
-        self.sound = self.generate(0) < REACHABLE
-        self._stock.columns["share"][:, 0], self._slate.barred[:] = self.sound, False
+        self._open, self._prices = np.arange(count), ties["price"].copy()
 
     @property
     def seconds(self) -> float:
         """The work done so far."""
         return float(self._slate.work[0]) / WORK_PER_SECOND
 
-    def generate(self, trades: int = _TRADES) -> float:
-        """Give each open row one more schedule. With no trades, give a bound."""
-        rows = self._random.permutation(self._open)
-        return generate(self._rows, self._network, self._slate, self._stock, rows, trades)
+    def bound(self, start: Cells, enough: float, stopped: Callable[[], bool]) -> float:
+        """Give a cost that no roster beats. It is raised until it stalls or passes `enough`."""
+        if not self._confine(start, np.ones(start.shape, bool)):
+            return -math.inf
+        bounds, rho = [-math.inf], _RHOS[0]
+        while True:
+            for _ in range(_ROUNDS_PER_BOUND - 1):
+                if not stopped():
+                    self._mix(2 * _PASSES, rho := max(rho * _LOOSENING, _RHOS[1]))
+                    self._generate(_TRADES)
+            self._mix(2 * _PASSES, rho)
+            found, ties = self._generate(0), self._stock.ties
+            size = abs(self._stock.pulls) @ (abs(ties["base"]) + abs(ties["load"]) + 1)
+            bounds.append(max(found - _ROUNDING * (size + abs(found)), bounds[-1]))
+            rising = len(bounds) < _LEAST_BOUNDS or bounds[-1] - bounds[-3] > _STALLED * abs(found)
+            if stopped() or bounds[-1] > enough or not rising:
+                self._prices = ties["price"].copy()
+                return bounds[-1]
 
-    def mix(self, passes: int, rho: float) -> None:
-        """Improve the mix of the schedules in stock. Prices react to a tie's load by `rho`."""
-        self._stock.ties["rate"] = rho / self._network.nodes["step"] ** 2
-        rows = self._random.permutation(self._open)
-        mix(self._network, self._slate, self._stock, rows, passes, _ETA)
+    def dive(self, start: Cells, free: Bools, stopped: Callable[[], bool]) -> tuple[Cells, float]:
+        """Choose some cells afresh. Give a roster, and what it costs more than the start.
 
-    def shares(self) -> Floats:
-        """Give how much of each cell each option has."""
-        (count, days, options), columns = self._rows.own.shape, self._stock.columns
-        row, place = np.nonzero(columns["share"])
-        cell = (row[:, None] * days + np.arange(days)) * options + self._stock.cells[row, place]
-        shares = np.bincount(cell.ravel(), columns["share"][row, place].repeat(days), count * days * options)
-        return shares.reshape(count, days, options)
+        That is infinite if it breaks a tie's hard rule, or the dive was given up as hopeless.
+        """
+        self._confine(start, free)
+        before, closed = self._cost(), np.flatnonzero(~free.any(axis=1))
+        for step in range(_OPENING_ROUNDS + start.size):
+            self._mix(_PASSES, _DIVING_RHO)
+            if step >= _OPENING_ROUNDS and not self._settle():
+                break
+            outlook = self._generate(_TRADES) + self._reduced(closed)
+            if stopped() or outlook > before + 0.2 * self._usual:
+                return start, math.inf
+        columns = self._stock.columns
+        place = columns["share"].argmax(axis=1)
+        columns["share"] = place[:, None] == np.arange(_PLACES)
+        return self._stock.cells[np.arange(len(place)), place].astype(
+            np.int64
+        ), self._cost() - before
 
-    def fix(self, row: Ints, day: Ints, option: Ints) -> None:
-        """Settle a cell in each of some rows, on an option that has a share."""
-        columns, barred = self._stock.columns, self._slate.barred
-        barred[row, day] = option[:, None] != np.arange(barred.shape[2])
-        gone = self._stock.cells[row, :, day] != option[:, None]
-        columns["size"][row] = np.where(gone, -1, columns["size"][row])
-        shares = np.where(gone, 0, columns["share"][row])
-        columns["share"][row] = shares / shares.sum(axis=1, keepdims=True)
-
-    def roster(self) -> Cells:
-        """Give each row's schedule with the largest share."""
-        place = self._stock.columns["share"].argmax(axis=1)
-        return self._stock.cells[np.arange(len(place)), place].astype(np.int64)
-
-    def confine(self, cells: Cells, free: np.ndarray) -> None:
-        """Start again from a roster, of which only some cells may change."""
+    def _confine(self, cells: Cells, free: Bools) -> bool:
+        """Start again from a roster, of which only some cells may change. Say if it is allowed."""
         columns, barred = self._stock.columns, self._slate.barred
         barred[:] = cells[:, :, None] != np.arange(barred.shape[2])
         columns["size"], columns["share"], self._open = -1, 0, np.arange(len(cells))
-        self.generate(0)
-        columns["share"][:, 0], barred[free] = 1, False
-        self._open = np.flatnonzero(free.any(axis=1))
+        allowed = self._generate(0) < REACHABLE
+        columns["share"][:, 0], barred[free] = allowed, False
+        self._open, self._stock.ties["price"] = np.flatnonzero(free.any(axis=1)), self._prices
+        return allowed
 
-    def cost(self) -> float:
-        c = self._stock.columns
-        return float((c["share"] * c["cost"]).sum())
+    def _generate(self, trades: int) -> float:
+        rows = self.random.permutation(self._open)
+        self._slate.work[0] += _CALL_WORK
+        return generate(self._rows, self._network, self._slate, self._stock, rows, trades)
+
+    def _mix(self, passes: int, rho: float) -> None:
+        self._stock.ties["rate"] = rho * self._usual / self._network.nodes["step"] ** 2
+        rows = self.random.permutation(self._open)
+        mix(self._network, self._slate, self._stock, rows, passes, _ETA)
+
+    def _cost(self) -> float:
+        """Give the cost of a mix in which each row has one schedule."""
+        self._mix(0, _DIVING_RHO)
+        nodes, columns, loads = self._network.nodes, self._stock.columns, self._stock.ties["load"]
+        hinged = loads.repeat(nodes["hinge_end"] - nodes["hinge"])[:, None]
+        tied = hinge_costs(self._network.hinges, hinged).sum() + nodes["slope"] @ loads
+        return float((columns["share"] * columns["cost"]).sum() + tied)
+
+    def _reduced(self, rows: Ints) -> float:
+        """Give what some rows that cannot change cost at the present prices."""
+        columns, entries = self._stock.columns[rows, 0], self._stock.entries[rows, 0]
+        used = np.arange(entries.shape[1]) < columns["size"][:, None]
+        return float(
+            columns["cost"].sum() + entries["gain"][used] @ self._stock.pulls[entries["tie"][used]]
+        )
+
+    def _settle(self) -> bool:
+        """Fix the surest of the cells that are still in doubt. Give False if none is."""
+        columns, barred = self._stock.columns, self._slate.barred
+        _, days, options = barred.shape
+        at, place = np.nonzero(columns["share"][self._open])
+        row = self._open[at]
+        cell = (at[:, None] * days + np.arange(days)) * options + self._stock.cells[row, place]
+        size = len(self._open) * days * options
+        shares = np.bincount(cell.ravel(), columns["share"][row, place].repeat(days), size)
+        shares = shares.reshape(-1, days, options)
+        most = shares.max(axis=2)
+        keys = np.where(most < _SURE, most + _DOUBT * self.random.random(most.shape), 0)
+        if not (doubtful := np.count_nonzero(keys.any(axis=1))):
+            return False
+        at = np.argsort(-keys.max(axis=1))[: max(int(_FIXED_ROWS * doubtful), 1)]
+        row, day = self._open[at], keys[at].argmax(axis=1)
+        option = shares[at, day].argmax(axis=1)[:, None]
+        barred[row, day] = option != np.arange(options)
+        gone = self._stock.cells[row, :, day] != option
+        columns["size"][row] = np.where(gone, -1, columns["size"][row])
+        left = np.where(gone, 0, columns["share"][row])
+        columns["share"][row] = left / left.sum(axis=1, keepdims=True)
+        self._slate.work[0] += 4 * _CALL_WORK + size
+        return True

@@ -5,10 +5,12 @@ Neither can be interrupted, so it is done on a thread that a search can walk awa
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from enum import Enum, auto
 from functools import cache
 
 import numpy as np
@@ -21,9 +23,17 @@ _NOTE = "compiling the repair kernels: this happens once, and does not count tow
 _POLL_SECONDS = 0.02
 
 
-def loaded(budget: Budget, *, for_stays: bool = False) -> bool:
+class Kernels(Enum):
+    """Each set is loaded only for a search that uses it."""
+
+    ROWS = auto()
+    STAYS = auto()
+    COLUMNS = auto()
+
+
+def loaded(budget: Budget, kernels: Kernels = Kernels.ROWS) -> bool:
     """Wait for the kernels, and give False if the search ends first. Compiling is excused."""
-    loading, compiling = _loading(for_stays)
+    loading, compiling = _loading(kernels)
     told, now = False, time.monotonic()
     while not loading.done():
         wait([loading], _POLL_SECONDS)
@@ -40,12 +50,12 @@ def loaded(budget: Budget, *, for_stays: bool = False) -> bool:
 
 
 @cache
-def _loading(for_stays: bool) -> tuple[Future[None], threading.Event]:
+def _loading(kernels: Kernels) -> tuple[Future[None], threading.Event]:
     loading, compiling = Future[None](), threading.Event()
 
     def work() -> None:
         try:
-            _load(for_stays, compiling.set)
+            _load(kernels, compiling.set)
             loading.set_result(None)
         except BaseException as failure:
             loading.set_exception(failure)
@@ -54,11 +64,13 @@ def _loading(for_stays: bool) -> tuple[Future[None], threading.Event]:
     return loading, compiling
 
 
-def _load(for_stays: bool, on_compiling: Callable[[], None]) -> None:
+def _load(kernels: Kernels, on_compiling: Callable[[], None]) -> None:
     """Run the kernels once, on a model with nothing in it."""
     from numba.core import event
 
     from wardplan.backends.repair import lodging, plan
+    from wardplan.backends.repair.columns import Columns
+    from wardplan.backends.repair.relaxation import relaxed
     from wardplan.backends.repair.staying import Lodger
     from wardplan.backends.repair.worker import Worker
 
@@ -72,8 +84,11 @@ def _load(for_stays: bool, on_compiling: Callable[[], None]) -> None:
     grid = Grid("row", ("",), Period(1), (Option("", works=False),), np.zeros((1, 0), np.int64))
     model = Model(grid, (), stays=Stays(*np.zeros((3, 1), np.int64)))
     with event.install_listener("numba:compile", Watch()):
-        if for_stays:
+        if kernels is Kernels.STAYS:
             Lodger(lodging.planned(model, 1), 0)
-        else:
-            empty = plan.planned(model, np.ones(grid.shape, bool), 1)
+            return
+        empty = plan.planned(model, np.ones(grid.shape, bool), 1)
+        if kernels is Kernels.ROWS:
             Worker(empty, empty.problem, 0)
+        elif relaxation := relaxed(empty, math.inf):
+            Columns(relaxation, 1, 0).bound(np.zeros((1, 1), np.int64), 0, lambda: True)

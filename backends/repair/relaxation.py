@@ -75,7 +75,8 @@ def relaxed(plan: Plan, work: float) -> Relaxation | None:
     for row in range(count):
         own = slice(ends[row], ends[row + 1])
         sums = cell[own] % (days * options), node[own], gain[own]
-        totals = _followed(problem, row, _totals(plan, row, private, *sums), work)
+        if (totals := _followed(problem, row, _totals(plan, row, private, *sums), work)) is None:
+            return None
         tied[[total.node for total in totals]] = False
         parts.append(_framed(totals, frames[row], steps[row], counters[row]))
     frames["states"] = _states(problem)
@@ -86,7 +87,14 @@ def relaxed(plan: Plan, work: float) -> Relaxation | None:
     entries = np.zeros(kept.sum(), ENTRY)
     entries["tie"], entries["gain"] = number[node[kept]], gain[kept]
     starts = np.searchsorted(cell[kept], np.arange(problem.own.size + 1))
-    tables = starts, entries, steps, counters, frames, *map(np.concatenate, zip(*parts, strict=True))
+    tables = (
+        starts,
+        entries,
+        steps,
+        counters,
+        frames,
+        *map(np.concatenate, zip(*parts, strict=True)),
+    )
     owner, _ = ranges(*_span(nodes, "hinge"))
     straight, ties = tied[owner] & (hinges["power"] == 1), nodes[tied]
     bounds = np.searchsorted(number[owner[straight]], np.arange(len(ties) + 1))
@@ -111,7 +119,9 @@ def _never_negative(problem: Problem, bases: Ints) -> Bools:
     boxes = problem.reach.boxes
     falling = (problem.reach.weights < problem.reach.weights[:, :1]).any(axis=1)
     sure[boxes["node"][(boxes["factor"] < 0) | falling[boxes["weights"]]]] = False
-    while (lost := sure[user] & ~clipped[user] & (~sure[source] | (network.users["factor"] < 0))).any():
+    while (
+        lost := sure[user] & ~clipped[user] & (~sure[source] | (network.users["factor"] < 0))
+    ).any():
         sure[user[lost]] = False
     found: Bools = sure
     return found
@@ -137,7 +147,9 @@ def _gains(problem: Problem) -> tuple[Ints, Ints, Ints]:
     return cell[order], boxes["node"].astype(np.int64), gain
 
 
-def _totals(plan: Plan, row: int, private: Bools, cell: Ints, node: Ints, gain: Ints) -> list[_Total]:
+def _totals(
+    plan: Plan, row: int, private: Bools, cell: Ints, node: Ints, gain: Ints
+) -> list[_Total]:
     """List a row's own totals that only ever grow, or only ever fall, and could cost something."""
     problem, found = plan.problem, []
     own, (_, days, options) = problem.reach.rows[row], problem.own.shape
@@ -145,18 +157,16 @@ def _totals(plan: Plan, row: int, private: Bools, cell: Ints, node: Ints, gain: 
         number, steps, unit = int(tally["node"]), None, 1
         if not private[number]:
             continue
-        most = int(tally["high"])
-        reach = most * days
         if tally["counter"] < 0:
             mine = node == number
             steps = np.bincount(cell[mine], gain[mine], days * options).astype(np.int64)
             unit = max(int(np.gcd.reduce(steps)), 1) * (-1 if steps.min() < 0 else 1)
             steps = steps.reshape(days, options) // unit
             most, reach = int(steps.max()), int(steps.max(axis=1).sum())
-            if steps.min() < 0 or reach > _MOST_TABLE // days:
+            if steps.min() < 0 or not mine.any() or reach > _MOST_TABLE // days:
                 continue
         else:
-            reach = _most_counted(problem, row, int(tally["counter"]))
+            most, reach = int(tally["high"]), _most_counted(problem, row, int(tally["counter"]))
         asked = problem.network.nodes[number]
         hinges = problem.network.hinges[asked["hinge"] : asked["hinge_end"]]
         values = plan.levels["input"][number] + unit * np.arange(reach + 1)
@@ -187,11 +197,16 @@ def _states(problem: Problem) -> Ints:
     return states
 
 
-def _followed(problem: Problem, row: int, totals: list[_Total], work: float) -> list[_Total]:
-    """Choose the totals to follow: the one that most options add to, then counters, then small."""
+def _followed(problem: Problem, row: int, totals: list[_Total], work: float) -> list[_Total] | None:
+    """Choose the totals to follow: the one that most options add to, then counters, then small.
+
+    Without the first a bound would be of little use, so there is then none.
+    """
     layers = problem.machines.layers[problem.machines.layer_of[row]]
     vectors = (len(layers) + 1) * int(max(layers["states"].max(), layers["targets"].max()))
     edges = int(_edges(problem, row)[1].sum())
+    if 3 * edges > work:
+        return None
     sums = [total for total in totals if total.steps is not None]
     broadest = max(sums, key=lambda total: np.count_nonzero(total.steps), default=None)
     totals.sort(key=lambda t: (t is not broadest, t.steps is not None, len(t.costs)))
@@ -204,13 +219,15 @@ def _followed(problem: Problem, row: int, totals: list[_Total], work: float) -> 
         fits = max(vectors * inner * outer, codes) <= _MOST_TABLE
         if fits and edges * outer * (inner / 2 + 24) / 8 <= work:
             chosen.append(total)
+        elif total is broadest:
+            return None
     return chosen
 
 
 def _framed(
     totals: list[_Total], frame: Table, steps: Table, counters: Table
 ) -> tuple[Ints, Ints, Floats]:
-    """Fill in a row's frame and steps. Give its outer codes, their places, and the closing costs."""
+    """Fill in a row's frame and steps. Give its outer codes, their places, and closing costs."""
     inner, codes, outer, stride = np.zeros(1), np.zeros(1, np.int64), np.zeros(1), 1
     for at, total in enumerate(totals):
         if total.steps is None:
@@ -223,7 +240,11 @@ def _framed(
         codes = np.add.outer(stride * np.arange(len(total.costs)), codes).ravel()
         outer = np.add.outer(total.costs, outer).ravel()
         stride *= len(total.costs) + total.most
-    frame["inner"], frame["least"], frame["outer"] = len(inner), (inner < np.inf).argmax(), len(codes)
+    frame["inner"], frame["least"], frame["outer"] = (
+        len(inner),
+        (inner < np.inf).argmax(),
+        len(codes),
+    )
     places = np.full(stride, -1)
     places[codes] = np.arange(len(codes))
     return codes, places, np.minimum(np.add.outer(outer, inner).ravel(), FORBIDDEN)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -15,9 +16,12 @@ from wardplan.backends.incumbent import Incumbent
 from wardplan.backends.interface import Progress
 from wardplan.backends.repair import lodging
 from wardplan.backends.repair.annealing import Annealer
-from wardplan.backends.repair.loading import loaded
+from wardplan.backends.repair.columns import WORK_PER_SECOND
+from wardplan.backends.repair.loading import Kernels, loaded
 from wardplan.backends.repair.lodging import StayPlan
 from wardplan.backends.repair.plan import Plan, has_impossible_row, planned
+from wardplan.backends.repair.recombining import Recombiner
+from wardplan.backends.repair.relaxation import relaxed
 from wardplan.backends.repair.staying import StayAnnealer
 from wardplan.backends.repair.worker import ImpossibleRowError
 from wardplan.compiler.arrays import Bools
@@ -32,6 +36,10 @@ _SMALL_CELLS, _SMALL_SHARE = 1000, 0.2
 """A small roster has more sweeps than it can use, and CP-SAT often finds the last few points."""
 _FIRST_SHARE, _FIRST_SWEEPS = 0.06, 40
 """A short anneal comes first, for a good roster early, if it can have so many sweeps."""
+_PRICING_ROUNDS, _MOST_PRICED = 300, 100_000
+"""Column generation needs time for so many rounds, and has at most so many options in all cells."""
+_BOUNDING_SHARE, _TRIAL_SHARE, _DIVING_SHARE = 0.1, 0.12, 0.4
+"""Of the time left: for a bound, for first dives and, if those were of use, for the last ones."""
 _LENGTHENING = 4
 """An anneal that leaves the roster illegal is followed by one so many times as long."""
 _FRUITLESS_ANNEALS = 8
@@ -72,9 +80,10 @@ class Repair:
         kept = self._left() * (1 - (1 - mending) * share)
         try:
             if isinstance(plan, StayPlan):
-                self._anneal(StayAnnealer(plan, self._budget, self._pool, show), kept)
+                annealer = StayAnnealer(plan, self._budget, self._pool, show)
+                self._anneal(annealer, self._opened(annealer, kept), kept)
             else:
-                self._anneal(Annealer(plan, self._budget, self._pool, show), kept)
+                self._rows(plan, Annealer(plan, self._budget, self._pool, show), kept)
         except ImpossibleRowError:
             self._best.impossible = isinstance(plan, Plan) and has_impossible_row(plan.problem)
             self._best.offer(self._allowed.argmax(axis=2))
@@ -106,19 +115,56 @@ class Repair:
 
         return Mender(self._model, self._allowed, self._budget, self._best, self._pool)
 
-    def _anneal(self, annealer: Annealer | StayAnnealer, kept: float) -> None:
-        """Anneal until only `kept` seconds are left, or until more anneals seem of no use."""
-        best, fruitless = self._best, 0
+    def _rows(self, plan: Plan, annealer: Annealer, kept: float) -> None:
+        """Anneal briefly, bound and dive where that can be done, then anneal and dive again."""
+        best, seconds, diving = self._best, self._opened(annealer, kept), 0.0
+        if seconds < self._left(kept) / 2:
+            self._anneal(annealer, seconds, kept, until_legal=True)
+            seconds = math.inf
+        if recombiner := self._recombiner(plan, kept):
+            recombiner.bound(best, _BOUNDING_SHARE * self._left(kept))
+            if recombiner.close(best) and recombiner.improve(best, _TRIAL_SHARE * self._left(kept)):
+                diving = _DIVING_SHARE * self._left(kept)
+        self._anneal(annealer, seconds, kept + diving)
+        if recombiner and diving:
+            recombiner.improve(best, self._left(kept))
+
+    def _recombiner(self, plan: Plan, kept: float) -> Recombiner | None:
+        model, own = self._model, plan.problem.own
+        if len(model.priorities) > 1 or plan.tangled or own.size > _MOST_PRICED:
+            return None
+        if not self._best.legal or self._best.settled or not self._left(kept):
+            return None
+        relaxation = relaxed(plan, self._left(kept) * WORK_PER_SECOND / _PRICING_ROUNDS / len(own))
+        if relaxation is None or not loaded(self._budget, Kernels.COLUMNS):
+            return None
+        return Recombiner(model, plan, relaxation, self._budget, self._pool)
+
+    def _opened(self, annealer: Annealer | StayAnnealer, kept: float) -> float:
+        """Find a first roster, and give the seconds for the first anneal."""
+        best = self._best
         best.offer(annealer.opening(best.cells, _FIRST_SHARE * self._left(kept)))
         seconds = _FIRST_SHARE * self._left(kept)
-        if best.legal and annealer.sweeps(seconds) < _FIRST_SWEEPS:
-            seconds = self._left(kept)
+        return math.inf if best.legal and annealer.sweeps(seconds) < _FIRST_SWEEPS else seconds
+
+    def _anneal(
+        self,
+        annealer: Annealer | StayAnnealer,
+        seconds: float,
+        kept: float,
+        *,
+        until_legal: bool = False,
+    ) -> None:
+        """Anneal until only `kept` seconds are left, or until more anneals seem of no use."""
+        best, fruitless = self._best, 0
         while (left := self._left(kept)) and fruitless < _FRUITLESS_ANNEALS and not best.settled:
             seconds = min(seconds, annealer.longest)
             found = annealer.anneal(left if left < 1.5 * seconds else seconds)
             fruitless = 0 if sum(map(best.offer, found)) else fruitless + 1
             if not best.legal and self._left(kept) and not isinstance(annealer, StayAnnealer):
                 self._mender.run(seconds / 2, until_legal=True)
+            if until_legal and best.legal:
+                return
             seconds = self._left(kept) if best.legal else _LENGTHENING * seconds
 
     def _show(self, cost: Fraction) -> None:

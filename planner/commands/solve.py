@@ -236,6 +236,9 @@ def _verdict(solution: Solution) -> str:
     outlook = "a cheaper roster may exist"
     if bounds:
         outlook += f", but none below {' and then '.join(bounds)}"
+    if solution.cost is not None and solution.bound and solution.cost * solution.bound > 0:
+        gap = (solution.cost - solution.bound) / min(abs(solution.cost), abs(solution.bound))
+        outlook += f", so it is at most {math.ceil(1000 * gap) / 10:g}% from the best possible"
     opening = "Stopped" if solution.stopped else "Feasible"
     return f"{opening}: every hard rule holds, at a cost of {cost}; {outlook} {effort}."
 

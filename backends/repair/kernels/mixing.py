@@ -47,7 +47,9 @@ def generate(
     for number in range(len(stock.ties)):
         node, pull, least = network.nodes[number], stock.pulls[number], np.inf
         for hinge in network.hinges[node.hinge : node.hinge_end]:
-            least = min(least, penalty(network, node, hinge.threshold, 0.0, 0.0) - pull * hinge.threshold)
+            least = min(
+                least, penalty(network, node, hinge.threshold, 0.0, 0.0) - pull * hinge.threshold
+            )
         total += pull * stock.ties[number].base + (least if least < np.inf else 0.0)
     for row in visited:
         cost = cheapest(rows, slate, stock.pulls, row)
@@ -60,7 +62,9 @@ def generate(
 
 
 @kernel
-def mix(network: Network, slate: Slate, stock: Stock, visited: Table, passes: int, eta: float) -> None:
+def mix(
+    network: Network, slate: Slate, stock: Stock, visited: Table, passes: int, eta: float
+) -> None:
     """Work out the loads afresh. Then let some rows trade, and move the prices, so many times."""
     for tie in stock.ties:
         tie.load = tie.base
