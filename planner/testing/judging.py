@@ -142,6 +142,9 @@ class _Trial:
         grid, given = self._grid, self._scene.given
         model = Model(grid, tuple(rule for _, rule in given))
         allowed = domains(model)
+        # A double counts as each of its halves, but is meant only where no single shift will do.
+        singles = allowed & np.array([not option.halves for option in grid.options])
+        allowed = np.where(singles.any(axis=2)[:, :, None], singles, allowed)
         cells: Cells = allowed.argmax(axis=2)
         unclear = ~allowed[:, :, OFF] & (allowed.sum(axis=2) != 1)
         for row, day in np.argwhere(unclear[: len(grid.people)])[:1].tolist():

@@ -163,3 +163,14 @@ def test_a_file_runs_its_neighbours_tests_but_not_the_librarys(write, tmp_path):
     assert [each.name for each in testing.run(main)] == ["Other", "Main"]
     found = [(each.name, each.status) for each in testing.run(tmp_path)]
     assert found == [("Other", "passed"), ("Main", "passed"), ("Second", "passed")]
+
+
+def test_a_given_shift_is_no_double_unless_one_is_named(write):
+    blocks = """
+        double E + N
+        test "T"
+            given Ana works [E, off, E + N]
+            expect "Nights" costs 10
+    """
+    [found] = testing.run(write(blocks))
+    assert (found.status, found.problems) == ("passed", ())
