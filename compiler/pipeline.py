@@ -23,7 +23,8 @@ def compile_program(program: Program, supplied: Mapping[str, Sheet] | None = Non
     setting = Setting(program, supplied)
     ward = setting.ward()
     lowering = Lowering(program, ward)
+    pins = setting.pins(ward.grid)
     lowering.context.warnings += setting.warnings
     for check in program.checks():
         lowering.context.warnings += [replace(each, severity="warning") for each in check.mistakes]
-    return lowering.model(setting.pins(ward.grid))
+    return lowering.model(pins)

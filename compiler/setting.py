@@ -99,7 +99,8 @@ class Setting:
 
     def pins(self, grid: Grid) -> list[tuple[Span, list[Pin]]]:
         """Give the cells of the files of pins, which `ward` has read."""
-        return [(span, pinned_cells(self._own_rows(sheet), grid)) for span, sheet in self._pins]
+        with noting_notices(self.warnings.append):
+            return [(span, pinned_cells(self._own_rows(sheet), grid)) for span, sheet in self._pins]
 
     def sheet(self, node: syntax.Table | syntax.Roster, module: Module) -> Sheet:
         """Read the file of a table or a roster."""
