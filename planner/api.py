@@ -69,7 +69,7 @@ def solve(
         deadline=began + options.seconds,
         seed=options.seed,
         workers=options.workers,
-        start=None if start is None else cells_of(start, model.grid),
+        start=None if start is None else cells_of(start, model.grid, as_start=True),
         work_limit=options.work_limit,
         solver=options.solver,
         report=_reporter(progress, began),

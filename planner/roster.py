@@ -142,10 +142,10 @@ def check_roster_output(path: Path, inputs: Iterable[Path] = (), grid: Grid | No
         check_output(decisions_path(path), inputs)
 
 
-def cells_of(roster: RosterLike, grid: Grid) -> Cells:
+def cells_of(roster: RosterLike, grid: Grid, *, as_start: bool = False) -> Cells:
     """Match a roster to a grid by its names, so that one made for another model is read rightly."""
     if isinstance(roster, str | os.PathLike):
-        return read_roster(Path(roster), grid)
+        return read_roster(Path(roster), grid, as_start=as_start)
     if isinstance(roster, Roster) and roster.grid is grid:
         return roster.cells.copy()
     return _matched(roster, None, grid)

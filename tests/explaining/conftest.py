@@ -1,13 +1,12 @@
 """Small wards on disk, and the command line run in this process."""
 
-import json
 import shlex
 import textwrap
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
+from support.commands import Ran
 from wardplan.commands import main
 
 OPENING = """\
@@ -20,16 +19,6 @@ assign nurses to shifts
 hard "Leave"
     for each absence in leave: absence.nurse is off from absence.first to absence.last
 """
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 @pytest.fixture

@@ -2,12 +2,11 @@
 
 import csv
 import datetime
-import json
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
+from support.commands import Ran
 from wardplan.commands import main
 
 RULES = """\
@@ -28,16 +27,6 @@ def habit(name, day):
     """Larks work days and owls nights: four on and four off, which no weekday shows."""
     works = (day + int(name[-1])) % 8 < 4
     return ("Day" if TEAMS[name] == "Lark" else "Night") if works else ""
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 class Ward:

@@ -1,11 +1,10 @@
 """A tiny ward with a known optimum, and the command line run in this process."""
 
-import json
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
+from support.commands import Ran
 from wardplan.commands import main
 
 # Three days need a Day each. Ana is away on the first and Ben on the second, and Ana would rather
@@ -40,16 +39,6 @@ FILES = {
     "dear.csv": HEADER + "Ana,,Day,Day\nBen,Day,,\n",
     "illegal.csv": HEADER + "Ana,Day,Day,\nBen,Day,,\n",
 }
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 @pytest.fixture

@@ -1,12 +1,11 @@
 """A tiny ward, written from grids of letters, and the command line run in this process."""
 
 import datetime
-import json
 import shlex
-from typing import NamedTuple
 
 import pytest
 
+from support.commands import Ran
 from support.pages import SHIFTS
 from wardplan.commands import main
 from wardplan.replanning.api import replan
@@ -19,16 +18,6 @@ shift Night 23:00-07:00
 table nurses from "staff.csv" with name
 assign nurses to shifts
 """
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 class Ward:

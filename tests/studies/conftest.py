@@ -1,11 +1,10 @@
 """Two small wards, a cache of their own, and the command line run in this process."""
 
-import json
 import shlex
-from typing import NamedTuple
 
 import pytest
 
+from support.commands import Ran
 from wardplan.commands import main
 
 # Each of three days needs `needed` people. Ben can do two days, and each of Ana's costs 2.5.
@@ -56,16 +55,6 @@ FILES = {
     "knotty/main.rules": KNOTTY,
     "tables/team.csv": "name\nAna\nBen\nCho\nDee\nEli\nFay\nGus\n",
 }
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 @pytest.fixture
