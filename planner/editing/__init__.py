@@ -1,1 +1,1 @@
-"""A language server for rule files. Only `server` and `messages` need the extra `lsp`."""
+"""A language server for rule files. Only `server` and `messages` import pygls."""
