@@ -20,10 +20,32 @@ def _cores() -> int:
     return min(cores or 1, _MOST_DEFAULT_WORKERS)
 
 
-class SolveOptions(BaseModel):
-    """The settings of a search. Each description is the remedy for a bad value."""
+class Options(BaseModel):
+    """Settings that a user gives. Each field's description is the remedy for a bad value."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @classmethod
+    def given(cls, **values: object) -> Self:
+        """Take the values that are not None, and raise an `InputError` for all the bad ones."""
+        try:
+            return cls.model_validate({k: v for k, v in values.items() if v is not None})
+        except ValidationError as failure:
+            names = [str(mistake["loc"][0]) for mistake in failure.errors()]
+            raise InputError(*(cls._refusal(name, values[name]) for name in names)) from None
+
+    @classmethod
+    def _refusal(cls, name: str, value: object) -> Diagnostic:
+        headline = f"the {name.replace('_', ' ')} cannot be `{value}`"
+        return Diagnostic(headline, help=cls._remedy(name, value))
+
+    @classmethod
+    def _remedy(cls, name: str, value: object) -> str:
+        return cls.model_fields[name].description or ""
+
+
+class SolveOptions(Options):
+    """The settings of a search."""
 
     backend: str = Field(default="auto", description=f"choose from {', '.join(BACKENDS)}")
     solver: str | None = Field(default=None, min_length=1, description="name one, such as gecode")
@@ -47,12 +69,8 @@ class SolveOptions(BaseModel):
 
     @classmethod
     def given(cls, **values: object) -> Self:
-        """Take the values that are not None, and raise an `InputError` for all the bad ones."""
-        try:
-            options = cls.model_validate({k: v for k, v in values.items() if v is not None})
-        except ValidationError as failure:
-            names = [str(mistake["loc"][0]) for mistake in failure.errors()]
-            raise InputError(*(cls._refusal(name, values[name]) for name in names)) from None
+        """Also refuse a solver for a backend that has no choice of one."""
+        options = super().given(**values)
         if options.solver and options.backend != "minizinc":
             raise error(
                 f"the backend `{options.backend}` has no choice of solver",
@@ -61,11 +79,9 @@ class SolveOptions(BaseModel):
         return options
 
     @classmethod
-    def _refusal(cls, name: str, value: object) -> Diagnostic:
-        remedy = cls.model_fields[name].description or ""
-        if name == "backend":
-            remedy = suggest(str(value), BACKENDS, remedy)
-        return Diagnostic(f"the {name.replace('_', ' ')} cannot be `{value}`", help=remedy)
+    def _remedy(cls, name: str, value: object) -> str:
+        remedy = super()._remedy(name, value)
+        return suggest(str(value), BACKENDS, remedy) if name == "backend" else remedy
 
     @property
     def seconds(self) -> float:

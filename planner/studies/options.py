@@ -6,19 +6,18 @@ import os
 from pathlib import Path
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field
 
-from wardplan.dsl.diagnostics import Diagnostic, InputError
 from wardplan.extras import require
-from wardplan.options import SolveOptions
+from wardplan.options import Options, SolveOptions
 
 _MOST_ON_WINDOWS = 61
 
 
-class RunOptions(BaseModel):
-    """Where runs are done and saved. Each description is the remedy for a bad value."""
+class RunOptions(Options):
+    """Where runs are done and saved."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
+    model_config = ConfigDict(str_strip_whitespace=True)
 
     jobs: int | None = Field(
         default=None, ge=1, le=1024, description="give a whole number from 1 to 1024"
@@ -31,20 +30,11 @@ class RunOptions(BaseModel):
 
     @classmethod
     def given(cls, **values: object) -> Self:
-        """Take the values that are not None, and raise an `InputError` for all the bad ones."""
-        try:
-            options = cls.model_validate({k: v for k, v in values.items() if v is not None})
-        except ValidationError as failure:
-            names = [str(mistake["loc"][0]) for mistake in failure.errors()]
-            raise InputError(*(cls._refusal(name, values[name]) for name in names)) from None
+        """Also refuse a cluster where its library is missing."""
+        options = super().given(**values)
         if options.cluster:
             require("cluster", "a cluster")
         return options
-
-    @classmethod
-    def _refusal(cls, name: str, value: object) -> Diagnostic:
-        remedy = cls.model_fields[name].description or ""
-        return Diagnostic(f"the {name} cannot be `{value}`", help=remedy)
 
     def shared(self, search: SolveOptions, runs: int) -> tuple[Self, SolveOptions]:
         """Settle how many runs go at once, and how many threads each has, where not given.
