@@ -28,6 +28,8 @@ _TIGHTEST = 0.5
 _ETA_PER_RHO, _SWEEPS_PER_PRICE = 0.2, 1
 _COOLING = 0.97
 """After this share of an anneal, the plan is made legal and then polished at the true costs."""
+_OVERTIME = 1.6
+"""An anneal that has found nothing legal goes on forcing until so many times its length."""
 
 
 class Lodger:
@@ -74,7 +76,7 @@ class Lodger:
         forcing = tightest = max(_RHOS[1] * scale, _TIGHTEST * self._plan.weights.largest)
         self.dials["best"], self.dials["best_breaches"] = np.inf, 1
         self._roster.levels["price"] = 0
-        while (done := progress()) < 1 or self.dials["best"] == np.inf:
+        while self._unfinished(done := progress()):
             share = min(done / _COOLING, 1)
             heat = scale * _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** share
             rho = scale * _RHOS[0] * (tightest / scale / _RHOS[0]) ** (share * share)
@@ -87,6 +89,11 @@ class Lodger:
                 self.sweep(_SWEEPS_PER_PRICE, heat * max(1 - done, 0) / (1 - _COOLING))
             if not self.dials["best_breaches"]:
                 show(Fraction(self.dials["best"] + self._plan.constant).limit_denominator(100))
+
+    def _unfinished(self, done: float) -> bool:
+        """Once the whole search has run out of time, `done` is exactly 1."""
+        illegal = bool(self.dials["best_breaches"])
+        return done < 1 or self.dials["best"] == np.inf or (illegal and 1 < done < _OVERTIME)
 
 
 class StayAnnealer:
