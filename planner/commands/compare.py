@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     """Compile every variant, do the runs, and show and save the results."""
     from wardplan.commands.progress import stop_on_signal
     from wardplan.studies.comparing import Plan
-    from wardplan.studies.outputs import check_reports, save_comparison
+    from wardplan.studies.outputs import check_reports
     from wardplan.studies.pools import RESUME, StoppedError
 
     search = wardplan.SolveOptions.given(**{name: getattr(arguments, name) for name in _SEARCH})
@@ -105,7 +105,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         return Exit.INTERRUPTED
     if not arguments.json:
         _show(comparison)
-    save_comparison(comparison, *arguments.output, trades=arguments.trade)
+    comparison.save(*arguments.output, trades=arguments.trade)
     if arguments.json:
         terminal.say_json(comparison.model_dump(mode="json"))
     else:

@@ -22,6 +22,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", type=Path, nargs="+", metavar="FILE", help="rule files, a .toml scenario, rosters")
     add("--runs", metavar="N", help="how many random futures for each variant (default: 20)")
+    add("--mornings", metavar="N", help="end each run after so many (default: on the last day)")
     add("--seed", metavar="N", help="the seed of the draws and the search (default: 1)")
     add(
         "--window",
@@ -51,6 +52,7 @@ def run(arguments: argparse.Namespace) -> Exit:
         None if arguments.window is None else [w.strip() for w in arguments.window.split(",")],
         compare.varied(arguments.vary),
         settings(arguments),
+        arguments.mornings,
     )
     terminal.warn(plan.warnings)
     check_reports(arguments.output, plan.inputs)

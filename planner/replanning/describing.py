@@ -49,7 +49,9 @@ def _changes(morning: Morning, standing: Standing) -> Iterator[Change]:
     grid, freedom = morning.model.grid, morning.task.freedom
     cells = standing.changes.tolist()
     soonest = dict(reversed(cells))
-    for row, day in sorted(cells, key=lambda at: (not freedom.taken_off[at[0]], soonest[at[0]], at)):
+    for row, day in sorted(
+        cells, key=lambda at: (not freedom.taken_off[at[0]], soonest[at[0]], at)
+    ):
         before, after = (grid.options[s.cells[row, day]].name for s in (morning.before, standing))
         who, when = grid.rows[row], _spoken(grid.period, day)
         yield Change(

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from wardplan import wording
+from wardplan.compiler.limits import DAYS
 from wardplan.compiler.reading.notices import noting_notices
 from wardplan.compiler.reading.sheets import noting_paths
 from wardplan.dsl.diagnostics import error
@@ -39,6 +40,7 @@ def simulate(
     rosters: RosterLike | Sequence[RosterLike],
     *,
     runs: int = DEFAULT_RUNS,
+    mornings: int | None = None,
     seed: int = 1,
     window: int | Sequence[int] | None = None,
     vary: Mapping[str, Iterable[object]] | None = None,
@@ -61,7 +63,7 @@ def simulate(
     """
     search = search_options(seed=seed, time_limit=time_limit, work_limit=work_limit)
     running = RunOptions.given(jobs=jobs, cluster=cluster, cache=cache, fresh=fresh)
-    plan = Plan(rules, scenario, rosters, runs, window, vary or {}, parameters or {})
+    plan = Plan(rules, scenario, rosters, runs, window, vary or {}, parameters or {}, mornings)
     return plan.run(search, bool(thorough), running, progress, stop)
 
 
@@ -83,6 +85,7 @@ class Plan:
         window: int | Sequence[int | str] | None,
         vary: Mapping[str, Iterable[object]],
         parameters: Mapping[str, object],
+        mornings: int | str | None = None,
     ) -> None:
         if not isinstance(scenario, str | os.PathLike):
             raise error("the scenario is not a path", help="give the path of a `.toml` file")
@@ -94,13 +97,15 @@ class Plan:
         windows = _windows(self._scenario.settings.window if window is None else window)
         for name in {"today", "window_end", "roster_end"}.intersection([*self._fixed, *values]):
             raise error(f"`{name}` cannot be set here", help="each simulated morning sets it")
+        most = DAYS if mornings is None else arguments.whole_number(mornings, "the mornings", 1)
         with noting_paths() as tables, noting_notices() as notices:
             sources = _rosters(_several(rosters))
             each = len(sources) * len(windows) * self._runs
             check_variants(files, values, self._fixed, each, "--runs")
-            self._cases, warnings = compile_cases(
+            cases, warnings = compile_cases(
                 files, self._scenario, sources, windows, values, self._fixed
             )
+        self._cases = [case._replace(world=case.world.cut_to(most)) for case in cases]
         self.warnings = tuple(dict.fromkeys([*notices, *warnings]))
         bundled = (path for case in self._cases for path in case.bundle.inputs)
         self.inputs = {Path(scenario), *map(Path, tables), *bundled}

@@ -79,7 +79,8 @@ class Columns:
         """Give columns of dates, which are all in one order."""
         columns = {name: self.texts(name) for name in names}
         everything = (text for texts in columns.values() for text in texts)
-        dates = read_dates(everything, self.conventions.dates, window)
+        order, continental = self.conventions.dates, self.sheet.looks_continental()
+        dates = read_dates(everything, order, window, continental=continental)
         for name, texts in columns.items():
             bad = {at: dates.problems[t] for at, t in enumerate(texts) if t in dates.problems}
             self._refuse(name, bad)

@@ -70,21 +70,23 @@ def mornings(job: Job, first: Roster, future: Future, stop: threading.Event) -> 
     for day in range(job.world.first, job.world.last + 1):
         if stop.is_set():
             return
-        news, began = future.news(day, job.window), time.monotonic()
+        # A longer window must not be charged for days that a shorter one never reaches.
+        window = min(job.window, job.world.last + 1 - day)
+        news, began = future.news(day, window), time.monotonic()
         search = Search(began + options.seconds, options.seed, options.workers, stop=stop)
         morning = replanner.replan(
             roster,
             day_of(first.grid.period, day),
             replace(search, work_limit=options.work_limit),
             absences=news.absences,
-            window=job.window,
+            window=window,
             original=first,
             supplied=news.tables,
             quick=not job.thorough,
         )
         roster, seconds = morning.after.roster, time.monotonic() - began
         cells = untouched[:, morning.offset : morning.offset + morning.model.grid.period.days]
-        cells[:] = _without_the_absent(morning, cells, job.window)
+        cells[:] = _without_the_absent(morning, cells, window)
         yield Lived(day, morning, cells.copy(), seconds)
 
 

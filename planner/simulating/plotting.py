@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from wardplan import wording
 from wardplan.simulating.chains import DAYS, Chain
@@ -14,9 +14,9 @@ from wardplan.studies.pages import Chart, Section, page
 from wardplan.studies.tables import Group, Table
 
 _TOTALS: dict[Kind, tuple[str, str]] = {
-    "cost": ("Cost", "a run"),
-    "actions": ("Actions", "a run"),
-    "overtime": ("Overtime", "hours a run"),
+    "cost": ("Cost", "in a run"),
+    "actions": ("Actions", "in a run"),
+    "overtime": ("Overtime", "hours in a run"),
 }
 _BEFORE_AND_AFTER: dict[Kind, str] = {
     "short before": "Before replanning",
@@ -28,9 +28,9 @@ def simulation_page(simulation: Simulation) -> str:
     """Write the page."""
     overall, *by_days = summaries(simulation)
     sections = [
-        Section("Results", [overall], list(remarks(simulation))),
+        Section("What replanning takes", [], list(remarks(simulation)), list(_totals(simulation))),
         Section("Shortage", charts=list(_shortages(simulation))),
-        Section("What replanning takes", charts=list(_totals(simulation))),
+        Section("All the figures", [overall]),
     ]
     if by_days:
         title = f"Differences from {simulation.variants[0].label}, on the same draws"
@@ -55,7 +55,7 @@ def _shortages(simulation: Simulation) -> Iterator[Chart]:
         if line.kind == "short before":
             for days in DAYS:
                 series = {
-                    title: [_spread(v.figure(kind, line.name, days)) for v in simulation.variants]
+                    title: [_share(v.figure(kind, line.name, days)) for v in simulation.variants]
                     for kind, title in _BEFORE_AND_AFTER.items()
                 }
                 yield _rows(simulation, f"{line.name}, {days}", series, "% short")
@@ -67,21 +67,21 @@ def _totals(simulation: Simulation) -> Iterator[Chart]:
             WHEN[days]: [_spread(each.figure(kind, "", days)) for each in simulation.variants]
             for days in DAYS
         }
-        if any(any(each) for each in series.values()):
+        if any(_has_size(each) for each in series.values()):
             yield _rows(simulation, title, series, unit)
     if len(simulation.variants) == 1:
         kinds = [line.name for line in lines(simulation) if line.kind == "actions" and line.name]
         figure = simulation.variants[0].figure
         series = {WHEN[d]: [_spread(figure("actions", kind, d)) for kind in kinds] for d in DAYS}
         if kinds:
-            yield charts.rows("Actions by kind", kinds, series, x_label="a run", zero=True)
+            yield charts.rows("Actions by kind", kinds, series, x_label="in a run", zero=True)
 
 
 def _gaps(simulation: Simulation) -> Iterator[Chart]:
     first, *others = simulation.variants
     for kind, (title, unit) in _TOTALS.items():
         gaps = [_spread(f.difference) if (f := each.figure(kind)) else None for each in others]
-        if any(gaps):
+        if _has_size(gaps):
             labels, caption = [each.label for each in others], f"{title}, minus {first.label}"
             yield charts.rows(caption, labels, {"": gaps}, x_label=unit, zero=True)
 
@@ -99,6 +99,16 @@ def _spread(estimate: Estimate | None) -> Spread | None:
     if estimate.low is None or estimate.high is None:
         return Spread.at(estimate.mean)
     return Spread(estimate.mean, estimate.low, estimate.high)
+
+
+def _share(estimate: Estimate | None) -> Spread | None:
+    """Cut a percentage's bar where it leaves what is possible."""
+    spread = _spread(estimate)
+    return spread and Spread(spread.middle, max(spread.low, 0), min(spread.high, 100))
+
+
+def _has_size(spreads: Iterable[Spread | None]) -> bool:
+    return any(each and any(each) for each in spreads)
 
 
 def _chain_table(title: str, chain: Chain) -> Table:

@@ -94,12 +94,13 @@ def remarks(simulation: Simulation) -> Iterator[str]:
     if simulation.runs == 1:
         yield "One run gives no confidence interval."
     else:
-        star = " A * marks a difference whose interval leaves out zero." * several
-        yield f"Each figure is a run's mean ± its 95% confidence interval.{star}"
+        yield "Each figure is the mean of the runs, with its 95% confidence interval."
+        if several:
+            yield "A * marks a difference whose interval leaves out zero."
     if _ever(simulation, "relaxed"):
         yield "A hard rule that is left broken costs nothing, so compare the shortage first."
     if _ever(simulation, "unproved"):
-        remedy = "a higher limit" if simulation.thorough else "`--thorough` or a higher limit"
+        remedy = "a higher limit" if simulation.thorough else "a thorough search"
         yield f"Some mornings ended without a proof, so {remedy} may find cheaper plans."
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -63,6 +63,10 @@ class World:
     chances: Mapping[str, ChanceSection]
     picks: Mapping[str, PickSection]
     headers: Mapping[str, tuple[str, ...]]
+
+    def cut_to(self, mornings: int) -> World:
+        """Give the world that ends after at most so many mornings."""
+        return replace(self, last=min(self.last, self.first + mornings - 1))
 
 
 def drawn_tables(scenario: Scenario, program: Program) -> dict[str, Sheet]:

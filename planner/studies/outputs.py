@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from wardplan.dsl.diagnostics import error
 from wardplan.extras import require
 from wardplan.files import check_output, write_files
 from wardplan.roster import PathLike
-from wardplan.studies.results import Comparison
-from wardplan.studies.summaries import runs_csv
 
 _PAGES = (".html", ".htm")
 
@@ -29,19 +27,6 @@ def check_reports(paths: Iterable[Path], inputs: Collection[Path] = ()) -> None:
 def is_page(path: Path) -> bool:
     """Tell whether a name asks for a page."""
     return path.suffix.lower() in _PAGES
-
-
-def save_comparison(
-    comparison: Comparison, *paths: PathLike, trades: Sequence[Sequence[str]] = ()
-) -> None:
-    """Write a page to each `.html` path, and a row for each run to each `.csv` path."""
-
-    def page() -> str:
-        from wardplan.studies.plotting import comparison_page
-
-        return comparison_page(comparison, trades)
-
-    save_reports(paths, lambda: runs_csv(comparison), page)
 
 
 def save_reports(

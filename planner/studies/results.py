@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Annotated, Literal, NamedTuple
 
@@ -9,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, SerializationInfo
 
 from wardplan.backends.interface import Status
 from wardplan.dsl.diagnostics import Diagnostic
+from wardplan.roster import PathLike
+from wardplan.studies.outputs import save_reports
 
 
 def _json_number(value: Fraction, info: SerializationInfo) -> int | float | str:
@@ -126,3 +129,14 @@ class Comparison(_Result):
     def runs(self) -> list[Run]:
         """Every run of every variant."""
         return [run for variant in self.variants for run in variant.runs]
+
+    def save(self, *paths: PathLike, trades: Sequence[Sequence[str]] = ()) -> None:
+        """Write a page to each `.html` path, and a row for each run to each `.csv` path."""
+        from wardplan.studies.summaries import runs_csv
+
+        def page() -> str:
+            from wardplan.studies.plotting import comparison_page
+
+            return comparison_page(self, trades)
+
+        save_reports(paths, lambda: runs_csv(self), page)

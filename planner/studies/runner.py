@@ -25,7 +25,8 @@ _Result = TypeVar("_Result", bound=BaseModel)
 
 _POLL_SECONDS = 0.05
 _QUIET_SECONDS = 8.0
-_PREPARING = "loading the solver; its first use on a machine compiles it, in about half a minute"
+_SILENT_SECONDS = 15.0
+_PREPARING = "loading the solver; its first use on a machine compiles it, which takes a while"
 
 
 class Step(NamedTuple):
@@ -73,6 +74,7 @@ def run_jobs(
                 for at in study.collect(pool, running):
                     study.tell(describe(at, study.results[at]))
                 study.stop_if_asked()
+                study.break_silence(len(running))
     return [study.results[at] for at in range(len(jobs))]
 
 
@@ -101,8 +103,14 @@ class _Study(Generic[_Result]):
         self.results: dict[int, _Result] = {}
         self._keys, self._kind, self._cache = keys, kind, cache
         self._progress, self._stop, self._warned = progress, stop, False
+        self._told = time.monotonic()
+
+    def break_silence(self, running: int) -> None:
+        if time.monotonic() > self._told + _SILENT_SECONDS:
+            self.tell(f"still working, with {running} under way")
 
     def tell(self, text: str) -> None:
+        self._told = time.monotonic()
         if self._progress:
             self._progress(Step(len(self.results), len(self._keys), text))
 

@@ -53,8 +53,7 @@ def test_the_page_and_the_table_hold_the_figures_and_words_stay_text(run, write)
 
 
 def test_only_runs_whose_inputs_changed_are_done_again(run, write):
-    write({"one.toml": "last_day = 1\n" + Path("sure.toml").read_text()})
-    study = "main.rules one.toml ana.csv --runs"
+    study = "main.rules sure.toml ana.csv --mornings 1 --runs"
     assert [done(run(f"{study} {more}")) for more in ("1", "1", "2", "1 both.csv")] == [1, 0, 1, 1]
     write({"sure.csv": Path("sure.csv").read_text().replace("weekends", "weekdays")})
     assert [done(run(f"{study} {more}")) for more in ("1", "1 --seed 2", "1 --fresh")] == [1, 1, 1]

@@ -55,6 +55,12 @@ def test_a_change_counts_for_its_own_day_and_not_the_morning_that_makes_it(ward,
     assert (figure("actions"), figure("cost"), figure("overtime")) == ((2, 2), (4, 4), (16, 16))
 
 
+def test_no_day_after_the_last_is_changed(ward, write):
+    write({"sure.toml": 'last_day = 2\n[absence]\nchain = "sure.csv"\nknown = "all"\n'})
+    assert split()("actions") == (0, 1)
+    assert split(mornings=1)("actions") == (0, 0)
+
+
 def test_a_gap_that_nobody_can_fill_stays_short(ward, write):
     write(
         {"all.csv": "name,1,2,3,4\n" + "".join(f"{n}{',Day' * 4}\n" for n in ("Ana", "Ben", "Cho"))}

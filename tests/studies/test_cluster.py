@@ -46,7 +46,7 @@ asyncio.run(main())
 """
 ILLNESS = {
     "knotty/priced.rules": 'use "main.rules"\nuse replanning:\n    drop "Fewest changes"\n',
-    "tables/ill.toml": 'last_day = 1\nwindow = 14\n[absence]\nchain = "chain.csv"\nknown = 9\n',
+    "tables/ill.toml": 'last_day = 3\n[absence]\nchain = "chain.csv"\nknown = 9\n',
     "tables/chain.csv": "from,well,ill\nwell,80,20\nill,20,80\n",
     "tables/roster.csv": f"name,{','.join(map(str, range(1, 15)))}\n"
     + "".join(f"{name}{',' * 14}\n" for name in FILES["tables/team.csv"].split()[1:]),
@@ -193,14 +193,14 @@ def simulating(**where):
 def test_results_equal_local_ones_even_if_a_worker_is_killed(cluster, client, ward, write, study):
     def mishaps(step):
         shutil.rmtree("tables", ignore_errors=True)
-        if step.done == 1:
+        if step.done and not killed:
             tasks = client.processing()
             killed.append(cluster.workers.pop(max(tasks, key=lambda worker: len(tasks[worker]))))
             killed[0].kill()
 
     write(ILLNESS)
     cluster.fill()
-    killed, here = [], study(jobs=1)
+    killed, here = [], study(jobs=2)
     assert study(cluster=cluster.address) == here
     assert study(cluster=cluster.address, progress=mishaps) == here
     assert [worker.wait() for worker in killed] == [-9]

@@ -66,6 +66,13 @@ def test_a_stopped_study_resumes(do):
     assert do("a b", {"fresh": True})[1] == ["a", "b"]
 
 
+def test_a_long_run_is_not_silent(do, monkeypatch):
+    monkeypatch.setattr("wardplan.studies.runner._SILENT_SECONDS", 0)
+    stop = threading.Event()
+    with pytest.raises(StoppedError):
+        do("wait", stop=stop, progress=lambda step: "1 under way" in step.text and stop.set())
+
+
 def test_a_run_that_was_cut_short_is_not_saved(do, tmp_path):
     stop = threading.Event()
     threading.Thread(target=lambda: eventually(waiting) and stop.set()).start()
