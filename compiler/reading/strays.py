@@ -99,4 +99,4 @@ def _is_sum(value: Fraction, numbers: Sequence[Fraction | None], least: int) -> 
 
 def _is_mean(value: Fraction, parts: Sequence[Fraction]) -> bool:
     """A mean is shown rounded."""
-    return len(parts) > 1 and abs(sum(parts) / len(parts) - value) <= value * _ROUNDING
+    return len(parts) > 1 and abs(sum(parts, Fraction()) / len(parts) - value) <= value * _ROUNDING
