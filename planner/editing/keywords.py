@@ -38,10 +38,10 @@ def expected(declaration: str, statement: str) -> Expected:
     for text in (declaration, _RULE + statement):
         # Half of `for each` is no keyword, so go back to where such a phrase would have begun.
         for begun, terminal, rest in _unfinished(text):
-            if any(terminal in parser.accepts() for parser in _parsers(text[:begun])):
+            if any(terminal in _accepted(parser) for parser in _parsers(text[:begun])):
                 return Expected(frozenset([rest]), name=False)
         if parsers := _parsers(text):
-            accepted = [(parser, parser.accepts()) for parser in parsers]
+            accepted = [(parser, _accepted(parser)) for parser in parsers]
             phrases = (it for parser, each in accepted for it in _phrases(parser, each))
             return Expected(frozenset(phrases), any("NAME" in each for _, each in accepted))
     return Expected(frozenset(keywords().values()) - _SECOND_SPELLINGS, name=True)
@@ -92,15 +92,21 @@ def _parsers(text: str) -> list[InteractiveParser]:
     return found
 
 
+def _accepted(parser: InteractiveParser) -> set[str]:
+    """Name the terminals that could come next."""
+    terminals: set[str] = parser.accepts()  # type: ignore[no-untyped-call]
+    return terminals
+
+
 def _phrases(parser: InteractiveParser, accepted: set[str]) -> Iterator[str]:
     """Give each keyword with those that must follow it."""
     words = keywords()
     for terminal in accepted & words.keys():
         if words[terminal] in _SECOND_SPELLINGS:
             continue
-        after = parser.copy(deepcopy_values=False)
+        after = parser.copy(deepcopy_values=False)  # type: ignore[no-untyped-call]
         after.feed_token(Token(terminal, words[terminal]))
-        following = after.accepts()
+        following = _accepted(after)
         rests = list(_phrases(after, following)) if following <= words.keys() else []
         if 0 < len(rests) <= _MOST_BRANCHES:
             yield from (f"{words[terminal]} {rest}" for rest in rests)
