@@ -63,6 +63,10 @@ def model_from_json(text: str | bytes, file: str = "model") -> Model:
         _document().model_validate_json(text, context=built)
     except ValidationError as failure:
         first = min(failure.errors(), key=lambda found: found["loc"][:1] != ("version",))
+        if first["loc"] == ("version",) and type(new := first["input"]) is int and new > VERSION:
+            headline = f"`{file}` is of version {new}, and this Wardplan reads {VERSION}"
+            remedy = "upgrade Wardplan, or write it again with `wardplan compile --to model`"
+            raise error(headline, Span(file), help=remedy) from None
         place = ".".join(map(str, first["loc"]))
         raise _unreadable(file, f"{place}: {first['msg']}".removeprefix(": ")) from None
     model = built[-1]

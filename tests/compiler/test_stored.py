@@ -85,7 +85,7 @@ def first(document, kind):
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda document: document.update(version=2),
+        lambda document: document.update(version=0),
         lambda document: document["nodes"].pop(),
         lambda document: document["nodes"].reverse(),
         lambda document: first(document, "Binding").pop("named"),
