@@ -6,11 +6,21 @@ from importlib.util import find_spec
 
 from wardplan.dsl.diagnostics import error
 
-_LIBRARIES = {"cluster": "distributed", "learn": "sklearn", "lsp": "pygls", "plots": "matplotlib"}
+EXTRAS = {
+    "cluster": ("distributed", "distributed>=2024.8"),
+    "learn": ("sklearn", "scikit-learn>=1.5"),
+    "lsp": ("pygls", "pygls>=3"),
+    "plots": ("matplotlib", "matplotlib>=3.8"),
+}
+"""Each extra's module and requirement. One who installed from a wheel or a URL has no folder."""
 
 
 def require(extra: str, purpose: str) -> None:
     """Say what to install, if an extra is missing."""
-    if find_spec(_LIBRARIES[extra]) is None:
-        remedy = f'in Wardplan\'s folder, run `pip install ".[{extra}]"`'
+    module, requirement = EXTRAS[extra]
+    if find_spec(module) is None:
+        remedy = (
+            f'run `pip install "{requirement}"` or, '
+            f'in Wardplan\'s folder, `pip install ".[{extra}]"`'
+        )
         raise error(f"{purpose} needs the extra `{extra}`, which is not installed", help=remedy)
