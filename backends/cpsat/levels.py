@@ -5,8 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
-from dataclasses import dataclass
-from fractions import Fraction
 
 from wardplan.backends.cpsat import solver
 from wardplan.backends.cpsat.encoder import Encoder
@@ -14,26 +12,14 @@ from wardplan.backends.cpsat.prepared import Prepared, Scored
 from wardplan.backends.cpsat.program import Sum
 from wardplan.backends.cpsat.scope import OutOfTimeError
 from wardplan.backends.domains import hard_claims
-from wardplan.backends.interface import Outcome, Progress, Search, Status
-from wardplan.backends.objective import Objective
+from wardplan.backends.interface import Outcome, Search, Status
+from wardplan.backends.levels import SHARE, Level, Reporter, bounds_of
 from wardplan.compiler.arrays import Bools
-
-_SHARE = 0.6
-"""The part of the time or work left that a level may use while lower ones are waiting."""
 
 _WINDING_UP = 0.15
 """The solver overruns its time on a large program, by up to this part of the building time."""
 
 _LEAST_WORK = 0.001
-
-
-@dataclass(eq=False)
-class _Level:
-    """`least` is a total that cannot be beaten without raising a higher level's."""
-
-    objective: Objective
-    least: int | None = None
-    finished: bool = False
 
 
 class Descent:
@@ -48,13 +34,12 @@ class Descent:
     ) -> None:
         self._live = live
         self._prepared, self._search, self._allowed = prepared, search, allowed
-        self._priorities = [_Level(objective) for objective in prepared.objectives]
-        self._legality = _Level(prepared.illegality, 0) if elastic else None
+        self._priorities = [Level(objective) for objective in prepared.objectives]
+        self._legality = Level(prepared.illegality, 0) if elastic else None
         self._levels = [self._legality, *self._priorities] if self._legality else self._priorities
         self._work = math.inf if search.work_limit is None else search.work_limit
         self._best: Scored | None = None
-        self._shown: Scored | None = None
-        self._news = Progress()
+        self._reporter = Reporter(self._priorities, search.report)
         self._impossible = False
         self._refusal = ""
 
@@ -81,7 +66,7 @@ class Descent:
         stuck = self._impossible or self._refusal
         return not stuck and self._work > 0 and self._search.remaining() > 0
 
-    def _improve(self, level: _Level, base: Scored) -> None:
+    def _improve(self, level: Level, base: Scored) -> None:
         if self._best and level.least == level.objective.total(base.evaluator):
             level.finished = True
             return
@@ -91,10 +76,10 @@ class Descent:
         level.least = total.low if level.least is None else max(level.least, total.low)
         if self._best and level.least == total.hint:
             level.finished = True
-            self._tell()
+            self._reporter.show_bound()
             return
         waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
-        answer = self._solve(level, encoder, total, _SHARE if waiting else 1.0, deadline)
+        answer = self._solve(level, encoder, total, SHARE if waiting else 1.0, deadline)
         self._take(level, encoder, total, answer, keep=True)
         self._work -= max(answer.work, _LEAST_WORK)
         if not (waiting or answer.finished):
@@ -105,7 +90,7 @@ class Descent:
         elif answer.finished:
             self._impossible = answer.solution is None
 
-    def _encode(self, level: _Level, base: Scored) -> tuple[Encoder, Sum]:
+    def _encode(self, level: Level, base: Scored) -> tuple[Encoder, Sum]:
         encoder = self._prepared.encoder(self._allowed, base, self._search.remaining)
         higher = self._levels[: self._levels.index(level)]
         if self._legality is None or not base.broken:
@@ -121,7 +106,7 @@ class Descent:
         return encoder, total
 
     def _solve(
-        self, level: _Level, encoder: Encoder, total: Sum, share: float, deadline: float
+        self, level: Level, encoder: Encoder, total: Sum, share: float, deadline: float
     ) -> solver.Answer:
         search, until = dataclasses.replace(self._search, deadline=deadline), math.inf
         repeatable = search.work_limit is not None
@@ -140,7 +125,7 @@ class Descent:
         return solver.run(encoder.program, search, enough, watch if self._live else None)
 
     def _take(
-        self, level: _Level, encoder: Encoder, total: Sum, answer: solver.Answer, keep: bool
+        self, level: Level, encoder: Encoder, total: Sum, answer: solver.Answer, keep: bool
     ) -> None:
         if answer.solution is not None:
             self._offer(self._prepared.scored(encoder.cells.roster(answer.solution)), keep)
@@ -148,14 +133,13 @@ class Descent:
         if answer.bound is not None:
             least = total.low if level.least is None else level.least
             level.least = max(least, answer.bound + total.constant)
-        self._tell()
+        self._reporter.show_bound()
 
     def _offer(self, roster: Scored, keep: bool = True) -> None:
         if keep and (self._legality or not roster.broken) and roster.beats(self._best):
             self._adopt(roster)
-        if not roster.broken and roster.beats(self._shown):
-            self._shown = roster
-            self._tell()
+        if not roster.broken:
+            self._reporter.show(roster.costs)
 
     def _adopt(self, roster: Scored) -> None:
         """Keep a better roster.
@@ -173,24 +157,8 @@ class Descent:
                 changed |= after != before
                 raised |= after > before
 
-    def _tell(self) -> None:
-        news = Progress(self._shown.costs if self._shown else None, self._bounds()[0])
-        if news != self._news:
-            self._news = news
-            self._search.report(news)
-
-    def _bounds(self) -> tuple[Fraction | None, ...]:
-        """Give each level's bound. There is none below a rounded level, which is held loosely."""
-        bounds: list[Fraction | None] = []
-        sound = True
-        for level in self._priorities:
-            known = sound and level.least is not None
-            bounds.append(level.objective.bound(level.least or 0) if known else None)
-            sound &= level.objective.exact
-        return tuple(bounds)
-
     def _conclusion(self) -> Outcome:
-        best, bounds = self._best, self._bounds()
+        best, bounds = self._best, bounds_of(self._priorities)
         notes = tuple(dict.fromkeys(n for level in self._levels for n in level.objective.notes))
         if self._refusal:
             notes += (f"CP-SAT could not take this model: {self._refusal}",)

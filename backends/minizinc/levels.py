@@ -11,13 +11,12 @@ import itertools
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from wardplan.backends.interface import Outcome, Progress, Search, Status
+from wardplan.backends.interface import Outcome, Search, Status
+from wardplan.backends.levels import SHARE, Level, Reporter, bounds_of
 from wardplan.backends.minizinc import tactics
 from wardplan.backends.minizinc.program import Program
 from wardplan.backends.minizinc.solver import Answer, Job, Solver
@@ -26,9 +25,6 @@ from wardplan.backends.objective import Objective
 from wardplan.compiler.evaluator import Evaluator, evaluate
 from wardplan.compiler.extent import extent
 from wardplan.compiler.model import Cells, Costs
-
-_SHARE = 0.6
-"""The part of the time or work left that a level may use while lower ones are waiting."""
 
 _ROUND_SECONDS = 1.5
 _CHOICES_A_SECOND = 600
@@ -52,16 +48,6 @@ class _Round(NamedTuple):
     length: float = 1
 
 
-@dataclass(eq=False)
-class _Level:
-    """`least` is a total that cannot be beaten without raising a higher level's."""
-
-    number: int
-    objective: Objective
-    least: int
-    finished: bool = False
-
-
 class Descent:
     """One search."""
 
@@ -69,8 +55,8 @@ class Descent:
         self._program, self._solver, self._search = program, solver, search
         self._grid = program.model.grid
         self._levels = [
-            _Level(number, objective, _least(objective, self._grid.period.days))
-            for number, objective in enumerate(program.objectives)
+            Level(objective, _least(objective, self._grid.period.days))
+            for objective in program.objectives
         ]
         self._rounds = {level: self._plan() for level in self._levels}
         self._effort = _ROUND_SECONDS + math.prod(self._grid.shape) / _CHOICES_A_SECOND
@@ -78,7 +64,7 @@ class Descent:
         self._seeds = itertools.count(search.seed * 1000)
         self._best: _Roster | None = None
         self._shown: _Roster | None = None
-        self._news = Progress()
+        self._reporter = Reporter(self._levels, search.report)
         self._impossible = self._exhausted = False
         self._refusal = ""
 
@@ -99,9 +85,9 @@ class Descent:
             return 0.0
         return remaining if self._search.work_limit is None else max(self._work, 0.0)
 
-    def _improve(self, level: _Level) -> None:
-        waiting = any(not each.finished for each in self._levels[level.number + 1 :])
-        reserve = (1 - _SHARE) * self._left() if waiting and self._left() < math.inf else 0.0
+    def _improve(self, level: Level) -> None:
+        waiting = any(not each.finished for each in self._levels[self._levels.index(level) + 1 :])
+        reserve = (1 - SHARE) * self._left() if waiting and self._left() < math.inf else 0.0
         while not level.finished and (spare := self._left() - (reserve if self._best else 0)) > 0:
             chosen, length = next(self._rounds[level])
             self._play(level, chosen, min(length * self._effort, spare))
@@ -129,7 +115,7 @@ class Descent:
                     break
             yield next(proofs)
 
-    def _play(self, level: _Level, chosen: Sequence[Tactic], effort: float) -> None:
+    def _play(self, level: Level, chosen: Sequence[Tactic], effort: float) -> None:
         """Run one round, which looks for a roster that beats the best on this level."""
         before = self._best
         jobs = [self._job(level, tactic, effort) for tactic in chosen]
@@ -149,26 +135,27 @@ class Descent:
             # The nodes that a run really took are not counted, so one that ended early is free.
             early = level.finished or (before is None and self._best is not None)
             self._work -= 0 if early and effort < self._work else effort
-        self._tell()
+        self._reporter.show_bound()
 
-    def _job(self, level: _Level, tactic: Tactic, effort: float) -> Job:
-        best, ceilings, start = self._best, [], None
+    def _job(self, level: Level, tactic: Tactic, effort: float) -> Job:
+        number, best, ceilings, start = self._levels.index(level), self._best, [], None
         if best:
-            ceilings = [*best.totals[: level.number], best.totals[level.number] - 1]
+            ceilings = [*best.totals[:number], best.totals[number] - 1]
         if tactic.block or tactic is tactics.PORTABLE:
             start = best.cells if best else self._search.start
-        item = tactics.solve_item(self._grid, tactic, f"cost[{level.number + 1}]", start)
+        item = tactics.solve_item(self._grid, tactic, f"cost[{number + 1}]", start)
         repeatable = self._search.work_limit is not None
         alone = tactic is tactics.PORTABLE or (tactic is tactics.PROVING and best is not None)
         threads = self._search.workers if alone and not repeatable else 1
         model = self._program.text(tactics.ceilings(ceilings) + item)
         return Job(model, effort, next(self._seeds), threads)
 
-    def _proved(self, level: _Level, answer: Answer, before: _Roster | None) -> None:
+    def _proved(self, level: Level, answer: Answer, before: _Roster | None) -> None:
+        number = self._levels.index(level)
         if answer.cells is not None:
-            level.least, level.finished = answer.totals[level.number], True
+            level.least, level.finished = answer.totals[number], True
         elif before:
-            level.least, level.finished = before.totals[level.number], True
+            level.least, level.finished = before.totals[number], True
         else:
             self._impossible = True
 
@@ -192,39 +179,22 @@ class Descent:
         if roster is None or (former and former.costs <= roster.costs):
             return
         self._best = roster
-        for level, total in zip(self._levels, roster.totals, strict=True):
+        earlier = (former or roster).totals
+        for level, total, before in zip(self._levels, roster.totals, earlier, strict=True):
             if rose:
                 level.least = _least(level.objective, self._grid.period.days)
             level.finished = (level.finished and not (fell or rose)) or total == level.least
-            if former:
-                fell |= total < former.totals[level.number]
-                rose |= total > former.totals[level.number]
+            fell, rose = fell or total < before, rose or total > before
         self._show(roster)
 
     def _show(self, roster: _Roster | None) -> None:
-        if roster and (self._shown is None or roster.costs < self._shown.costs):
+        if roster and self._reporter.show(roster.costs):
             self._shown = roster
-            self._tell()
-
-    def _tell(self) -> None:
-        news = Progress(self._shown.costs if self._shown else None, self._bounds()[0])
-        if news != self._news:
-            self._news = news
-            self._search.report(news)
-
-    def _bounds(self) -> tuple[Fraction | None, ...]:
-        """Give each level's bound. There is none below a rounded level, which is held loosely."""
-        bounds: list[Fraction | None] = []
-        sound = True
-        for level in self._levels:
-            bounds.append(level.objective.bound(level.least) if sound else None)
-            sound &= level.objective.exact
-        return tuple(bounds)
 
     def _conclusion(self) -> Outcome:
         if self._impossible:
             return Outcome(Status.INFEASIBLE)
-        best, bounds = self._best, () if self._refusal == _DISPUTED else self._bounds()
+        best, bounds = self._best, () if self._refusal == _DISPUTED else bounds_of(self._levels)
         notes = tuple(dict.fromkeys(self._program.notes))
         if self._refusal:
             notes += (f"{self._solver.name} could not take this model: {self._refusal}",)
