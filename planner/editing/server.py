@@ -102,8 +102,8 @@ def _initialized(server: _Server, _: types.InitializedParams) -> None:
     watching = workspace.did_change_watched_files if workspace else None
     if watching and watching.dynamic_registration:
         files = types.DidChangeWatchedFilesRegistrationOptions([types.FileSystemWatcher(_WATCHED)])
-        wish = types.Registration("files", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, files)
-        server.client_register_capability(types.RegistrationParams([wish]))
+        asked = types.Registration("files", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, files)
+        server.client_register_capability(types.RegistrationParams([asked]))
 
 
 def _shutdown(server: _Server, _: None) -> None:

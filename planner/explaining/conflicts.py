@@ -26,7 +26,7 @@ _SMALL = 12_000
 
 _WORK = 0.5
 _LIKELIEST_ROWS = 6
-_CURING_SECONDS, _TRYING_SECONDS = 8.0, 3.0
+_EASING_SECONDS, _TRYING_SECONDS = 8.0, 3.0
 _MOST_DESCRIBED = 500
 
 
@@ -48,21 +48,22 @@ def diagnose(model: Model, search: Search, solver: Solver) -> Diagnosis:
     shrinker = Shrinker(members, found, share(search, 0.85))
     shrinker.shrink()
     conflict = shrinker.part
-    curing = within(search, _CURING_SECONDS)
-    found_cures = list(remedies.cures(members, conflict, curing)) if shrinker.minimal else []
+    easing = within(search, _EASING_SECONDS)
+    smallest = list(remedies.smallest(members, conflict, easing)) if shrinker.minimal else []
     trying = within(search, _TRYING_SECONDS)
-    cures = [
-        words.remedy(members, conflict, c, _enough(members, c.easing, trying)) for c in found_cures
+    worded = [
+        words.remedy(members, conflict, each, _enough(members, each.easing, trying))
+        for each in smallest
     ]
-    cures.sort(key=lambda cure: not cure.enough)
+    worded.sort(key=lambda remedy: not remedy.enough)
     shown = words.described(members, conflict.where(conflict.members.argsort()[:_MOST_DESCRIBED]))
     explanation = Explanation(
         status=Status.INFEASIBLE,
         conflict=shown,
         conflict_size=len(conflict.members),
         minimal=shrinker.minimal,
-        remedies=tuple(cures),
-        without_remedy=len(conflict.members) - len({c.easing.member for c in found_cures}),
+        remedies=tuple(worded),
+        without_remedy=len(conflict.members) - len({each.easing.member for each in smallest}),
     )
     return Diagnosis(explanation)
 

@@ -20,14 +20,14 @@ MOST_MEMBERS = 6
 _WORK = 0.5
 
 
-class Cure(NamedTuple):
+class Remedy(NamedTuple):
     """An easing that ends a conflict, and whether it is proved that no less would."""
 
     easing: Easing
     least: bool
 
 
-def cures(members: Members, conflict: Part, search: Search) -> Iterator[Cure]:
+def smallest(members: Members, conflict: Part, search: Search) -> Iterator[Remedy]:
     """Yield the smallest remedies, for a few members. The sentences take turns, rarest first."""
     sentence = members.sentence[conflict.members]
     rank = np.array([np.count_nonzero(sentence[:at] == own) for at, own in enumerate(sentence)])
@@ -44,13 +44,13 @@ def cures(members: Members, conflict: Part, search: Search) -> Iterator[Cure]:
         limited = {side for family in families for side in sides(family.constraint.claim)}
         for side in filter(limited.__contains__, Side):
             lifted, yes_no = Easing(member, side, ANY_AMOUNT), families[0].constraint.origin.yes_no
-            if cure := _least(members, part, lifted, yes_no, share(search, 0.5)):
-                yield cure
+            if remedy := _least(members, part, lifted, yes_no, share(search, 0.5)):
+                yield remedy
 
 
 def _least(
     members: Members, part: Part, lifted: Easing, yes_no: bool, search: Search
-) -> Cure | None:
+) -> Remedy | None:
     """Bisect for the amount. It is often 1, or the last roster's, so those are tried too."""
     too_little, enough, trial, halve = 0, None, lifted, False
     while True:
@@ -62,7 +62,7 @@ def _least(
         if enough is None:
             return None
         if yes_no or enough.amount <= too_little + 1 or not answer.settled:
-            return Cure(enough, answer.settled)
+            return Remedy(enough, answer.settled)
         amount = (too_little + enough.amount) // 2 if halve else enough.amount - 1
         trial, halve = trial._replace(amount=1 if trial == lifted else amount), not halve
 

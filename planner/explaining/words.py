@@ -9,8 +9,8 @@ import numpy as np
 from wardplan import scoring, wording
 from wardplan.compiler.lowering.rules import DECIDED
 from wardplan.compiler.model import UNLIMITED, Bound, Origin, Pattern, Side
+from wardplan.explaining import remedies
 from wardplan.explaining.members import Members, Part
-from wardplan.explaining.remedies import Cure
 from wardplan.explaining.weakening import bans
 from wardplan.results import ConflictMember, Remedy
 
@@ -35,9 +35,9 @@ def described(members: Members, conflict: Part) -> tuple[ConflictMember, ...]:
     return tuple(found)
 
 
-def remedy(members: Members, conflict: Part, cure: Cure, enough: bool | None) -> Remedy:
+def remedy(members: Members, conflict: Part, found: remedies.Remedy, enough: bool | None) -> Remedy:
     """Describe a remedy."""
-    easing = cure.easing
+    easing = found.easing
     family, entries = members.pieces(easing.member)[0]
     origin, entry = family.constraint.origin, int(entries[0])
     ban, own = (
@@ -61,8 +61,8 @@ def remedy(members: Members, conflict: Part, cure: Cure, enough: bool | None) ->
         amount=None if origin.yes_no else amount,
         unit="" if origin.yes_no else origin.unit,
         enough=enough,
-        least=cure.least,
-        text=text if cure.least else f"{text} (less may do)",
+        least=found.least,
+        text=text if found.least else f"{text} (less may do)",
     )
 
 

@@ -17,7 +17,7 @@ from wardplan.dsl.diagnostics import Span
 from wardplan.exporting import days, looks, marks
 from wardplan.exporting.digest import Digest, source
 from wardplan.exporting.requests import Request
-from wardplan.exporting.visits import visit_table
+from wardplan.exporting.stays import stay_table
 from wardplan.reports.occupancy import Room, Spell, laid_out
 from wardplan.results import Measurement
 
@@ -154,7 +154,7 @@ def _by_room(facts: Digest, measures: dict[str, list[Measurement]]) -> dict[str,
     counts = [plan.total.filled(day) for day in range(len(facts.days))]
     blocks = _blocks(facts, max(map(cell_len, (*facts.grid.rows, *counts))))
     busy = [block for block in blocks if any(plan.total.counts[day] for day in block[0])]
-    (columns, rows), (daily, others) = visit_table(facts.grid, plan), _daily(facts, measures)
+    (columns, rows), (daily, others) = stay_table(facts.grid, plan), _daily(facts, measures)
     return {
         "blocks": busy or blocks[:1],
         "used": {},

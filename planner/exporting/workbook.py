@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from wardplan.compiler.reading.decisions import DECISIONS_SHEET
 from wardplan.compiler.reading.opening import ROSTER_SHEET, sheets_listed, tabs_of
 from wardplan.dsl.diagnostics import InputError, error
-from wardplan.exporting import formulas, stays
+from wardplan.exporting import formulas, rooms
 from wardplan.exporting.chart import TOP, Chart
 from wardplan.exporting.digest import Digest, source
 from wardplan.exporting.marks import Mark
@@ -46,8 +46,8 @@ def workbook(facts: Digest) -> bytes:
     with Workbook(stream, {"in_memory": True, "default_format_properties": _FONT}) as made:
         book = Book(made)
         if facts.occupancy:
-            stays.write_rooms(facts, facts.occupancy, book.sheet("Rooms"))
-            stays.write_stays(facts, facts.occupancy, book.sheet("Stays"))
+            rooms.write_rooms(facts, facts.occupancy, book.sheet("Rooms"))
+            rooms.write_stays(facts, facts.occupancy, book.sheet("Stays"))
         roster = book.sheet(ROSTER_SHEET)
         if facts.decisions:
             _decisions(facts, book.sheet(DECISIONS_SHEET))

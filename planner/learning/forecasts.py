@@ -38,11 +38,11 @@ def learned(past: Past, days: Ints, options: int, alike: Likeness, seed: int) ->
     shape = len(past.cells), len(days), len(seen)
     habits, answers = Habits(past, len(seen), alike), np.zeros(shape)
     with threadpool_limits(1):
-        model = _trained(past, int(days[-1]) + 1 - past.end, len(seen), alike, seed)
+        learner = _trained(past, int(days[-1]) + 1 - past.end, len(seen), alike, seed)
         for start in range(0, answers.size, _BATCH):
             row, at, option = np.unravel_index(range(answers.size)[start : start + _BATCH], shape)
             features = habits.features(row, days[at], option)
-            no_and_yes = model.predict_proba(features)  # type: ignore[no-untyped-call]
+            no_and_yes = learner.predict_proba(features)  # type: ignore[no-untyped-call]
             answers[row, at, option] = no_and_yes[:, 1]
     chances = np.zeros((*shape[:2], options))
     chances[:, :, seen] = answers / answers.sum(axis=2, keepdims=True)
@@ -63,7 +63,7 @@ def _trained(
     taken = np.concatenate([lesson[1] for lesson in lessons])
     # A short past is asked about many times over, which must not pass for more evidence.
     repeats = max(len(taken) / ((past.cells != UNKNOWN).sum() * options), 1)
-    model = HistGradientBoostingClassifier(  # type: ignore[no-untyped-call]
+    learner = HistGradientBoostingClassifier(  # type: ignore[no-untyped-call]
         max_iter=_TREES,
         max_leaf_nodes=16,
         min_samples_leaf=round(_FACTS_A_LEAF * repeats),
@@ -71,8 +71,8 @@ def _trained(
         early_stopping=False,
         random_state=seed,
     )
-    model.fit(features, taken)
-    return model
+    learner.fit(features, taken)
+    return learner
 
 
 def _lessons(

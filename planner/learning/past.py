@@ -18,8 +18,8 @@ from wardplan.compiler.reading.sheets import Sheet
 from wardplan.compiler.reading.solutions import without_closing_lines
 from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error
 
-LEAST_DAYS = 28
-MOST_DAYS = 2000
+_LEAST_DAYS = 28
+_MOST_DAYS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,10 @@ def read_past(paths: Sequence[Path], grid: Grid) -> tuple[Past, list[Diagnostic]
     files = _on_the_calendar(files)
     cells = _joined(files, grid)
     cells[np.cumsum(cells > OFF, axis=1) == 0] = UNKNOWN
-    past = Past(-MOST_DAYS, cells)
-    if len(days := past.known_days) < LEAST_DAYS:
+    past = Past(-_MOST_DAYS, cells)
+    if len(days := past.known_days) < _LEAST_DAYS:
         raise error(
-            f"learning needs {LEAST_DAYS} days of past work by these people, but has {len(days)}",
+            f"learning needs {_LEAST_DAYS} days of past work by these people, but has {len(days)}",
             *(Span(file.sheet.file) for file in files[:3]),
             help=f"give more rosters from before {grid.period.name(0)}, with the staff table's ids",
         )
@@ -113,11 +113,11 @@ def _on_the_calendar(files: list[_File]) -> list[_File]:
 
 
 def _joined(files: Sequence[_File], grid: Grid) -> Ints:
-    """Give the cells of the `MOST_DAYS` before the period. Files that overlap must agree."""
-    cells = np.full((len(grid.people), MOST_DAYS), UNKNOWN, np.int64)
+    """Give the cells of the `_MOST_DAYS` before the period. Files that overlap must agree."""
+    cells = np.full((len(grid.people), _MOST_DAYS), UNKNOWN, np.int64)
     for sheet, whole, _ in files:
-        part = whole.between(-MOST_DAYS, 0)
-        so_far = cells[:, MOST_DAYS + part.first :][:, : part.cells.shape[1]]
+        part = whole.between(-_MOST_DAYS, 0)
+        so_far = cells[:, _MOST_DAYS + part.first :][:, : part.cells.shape[1]]
         known = part.cells != UNKNOWN
         for row, at in np.argwhere(known & (so_far != UNKNOWN) & (so_far != part.cells))[:1]:
             name, column = grid.people[row], 1 + part.first - whole.first + int(at)
@@ -151,7 +151,7 @@ def _days_left_out(files: Sequence[_File]) -> list[Diagnostic]:
         if past.end > 0:
             headline = "nothing is learned from the period's own days, or from later ones"
             found.append(Diagnostic(headline, spans, "give only earlier rosters", "warning"))
-        if past.first < -MOST_DAYS:
-            headline = f"only the {MOST_DAYS:,} days before the period are read"
+        if past.first < -_MOST_DAYS:
+            headline = f"only the {_MOST_DAYS:,} days before the period are read"
             found.append(Diagnostic(headline, spans, "check this roster's dates", "warning"))
     return found

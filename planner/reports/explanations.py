@@ -16,7 +16,7 @@ from wardplan.reports.tables import add_row, new_table
 from wardplan.results import Changes, ConflictMember, Explanation
 
 _MOST_OF_A_SENTENCE = 30
-_MOST_CELLS = 60
+_MOST_ROWS = 60
 _OUTCOMES = {True: "; then a roster exists", False: "; another conflict remains", None: ""}
 
 
@@ -48,25 +48,15 @@ def conflict_lines(explanation: Explanation, headline: str) -> Iterator[str]:
 def change_tables(changes: Changes) -> Iterator[Table]:
     """Yield the changed cells and the changed decisions, where there are any."""
     if changes.cells:
-        yield cell_table(changes)
+        yield _cell_table(changes)
     if changes.decisions:
         table = new_table(["Decision", "For", "From", "To"], [])
-        for each in changes.decisions[:_MOST_CELLS]:
+        for each in changes.decisions[:_MOST_ROWS]:
             values = (str(written(value)) for value in (each.before, each.after))
             add_row(table, [each.name, each.label, *values])
-        if (hidden := len(changes.decisions) - _MOST_CELLS) > 0:
+        if (hidden := len(changes.decisions) - _MOST_ROWS) > 0:
             add_row(table, [f"... and {hidden} more"], "dim")
         yield table
-
-
-def cell_table(changes: Changes) -> Table:
-    """Give the changed cells, or the first of many."""
-    table = new_table(["Who", "Day", "From", "To"], [])
-    for cell in changes.cells[:_MOST_CELLS]:
-        add_row(table, [cell.who, cell.day, cell.before or "off", cell.after or "off"])
-    if (hidden := len(changes.cells) - _MOST_CELLS) > 0:
-        add_row(table, [f"... and {hidden} more"], "dim")
-    return table
 
 
 def agreement_table(changes: Changes) -> Table:
@@ -90,6 +80,16 @@ def cost_table(changes: Changes) -> Table:
     for level in changes.levels:
         kind = f"priority {level.priority}" if ranked else ""
         add_row(table, ["Total", kind, "", *_change(*level.cost)], "bold")
+    return table
+
+
+def _cell_table(changes: Changes) -> Table:
+    """Give the changed cells, or the first of many."""
+    table = new_table(["Who", "Day", "From", "To"], [])
+    for cell in changes.cells[:_MOST_ROWS]:
+        add_row(table, [cell.who, cell.day, cell.before or "off", cell.after or "off"])
+    if (hidden := len(changes.cells) - _MOST_ROWS) > 0:
+        add_row(table, [f"... and {hidden} more"], "dim")
     return table
 
 

@@ -71,6 +71,13 @@ def short_codes(names: Sequence[str]) -> list[str]:
     return [codes[name] for name in names]
 
 
+def fitted(name: str, width: int) -> str:
+    """Shorten a name. Ids often differ only at the end, so the middle is what gives way."""
+    if cell_len(name) <= width:
+        return name
+    return set_cell_size(name, max(0, width - 2 - cell_len(name[-3:]))) + ".." + name[-3:]
+
+
 def _initials(name: str) -> str:
     return "".join(word[0] for word in re.findall(r"[^\W_]+", name))
 
@@ -133,12 +140,7 @@ class _Layout:
         yield line
 
     def _line(self, name: str, cells: Sequence[tuple[str, str]]) -> Text:
-        name = printable(name)
-        if cell_len(name) > self._name_width:
-            # Ids often differ only at the end, so the middle is what gives way.
-            name = set_cell_size(name, max(0, self._name_width - 2 - cell_len(name[-3:]))) + (
-                ".." + name[-3:]
-            )
+        name = fitted(printable(name), self._name_width)
         line = Text(set_cell_size(name, self._name_width + 1))
         for at, (code, style) in enumerate(cells):
             line.append("" if at % 7 else " ")

@@ -41,7 +41,7 @@ class Room(NamedTuple):
         return str(self.counts[day]) + ("" if limit is None else f"/{limit}")
 
 
-class Visit(NamedTuple):
+class Stay(NamedTuple):
     """A row's `days` in the period, and its `rooms` in order, as places in `Occupancy.rooms`.
 
     `arrival` is None if it came before the period or never comes. `wait` is the days by which the
@@ -56,22 +56,22 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Occupancy:
-    """`total` is all the rooms as one, with no lanes. There is a visit for each of the people."""
+    """`total` is all the rooms as one, with no lanes. There is a stay for each of the people."""
 
     rooms: list[Room]
     total: Room
-    visits: list[Visit]
+    stays: list[Stay]
 
     @property
     def chooses_days(self) -> bool:
         """Whether any stay could have begun on another day."""
-        return any(visit.wait is not None for visit in self.visits)
+        return any(stay.wait is not None for stay in self.stays)
 
 
 def occupancy(model: Model, cells: Cells) -> Occupancy:
     """Read a plan by room. Each option that is work is a room, and a double is in both halves."""
-    grid, stays = model.grid, model.stays
-    assert stays is not None
+    grid, allowed = model.grid, model.stays
+    assert allowed is not None
     cells, days = cells[: len(grid.people)], grid.period.days
     singles = [at for at, option in enumerate(grid.options) if option.works and not option.halves]
     place = {option: at for at, option in enumerate(singles)}
@@ -90,14 +90,14 @@ def occupancy(model: Model, cells: Cells) -> Occupancy:
     ]
     counts = [sum(room.counts[day] for room in rooms) for day in range(days)]
     beds = np.where((limits < UNLIMITED).all(axis=0), (limits % UNLIMITED).sum(axis=0), UNLIMITED)
-    visits = []
+    stays = []
     for row, (found, route) in enumerate(zip(own, routes, strict=True)):
         there = [day for spell in found for day in range(spell.first, spell.last + 1)]
         arrival = there[0] if there and (there[0] or not _was_in(grid, row)) else None
-        earliest, latest = int(stays.earliest[row]), int(stays.latest[row])
+        earliest, latest = int(allowed.earliest[row]), int(allowed.latest[row])
         wait = (there[0] if there else days) - earliest if earliest < latest else None
-        visits.append(Visit(there, route, arrival, wait))
-    return Occupancy(rooms, Room("All", [], counts, _optional(beds)), visits)
+        stays.append(Stay(there, route, arrival, wait))
+    return Occupancy(rooms, Room("All", [], counts, _optional(beds)), stays)
 
 
 def laid_out(lane: list[Spell], days: range) -> Iterator[tuple[Spell | None, range]]:

@@ -10,6 +10,7 @@ from rich.text import Text
 from wardplan import wording
 from wardplan.compiler.model import WEEKDAYS, Grid, Model
 from wardplan.dsl.diagnostics import printable
+from wardplan.reports.grid import fitted
 from wardplan.reports.occupancy import Occupancy, Room, Spell, laid_out, occupancy
 from wardplan.roster import Roster
 
@@ -47,27 +48,18 @@ def room_lines(model: Model, roster: Roster, width: int) -> Iterator[Text]:
 
 def _waiting(grid: Grid, plan: Occupancy) -> Iterator[Text]:
     """List the stays that are put off, the longest wait first."""
-    waits = [
-        (each.wait, row) for row, each in enumerate(plan.visits) if each.wait and each.wait > 0
-    ]
+    waits = [(each.wait, row) for row, each in enumerate(plan.stays) if each.wait and each.wait > 0]
     if not waits:
         return
     yield Text()
     total = wording.amount(sum(wait for wait, _ in waits), "days")
-    yield Text(f"Put off: {len(waits)} of {len(plan.visits)}, by {total} in all", "bold")
+    yield Text(f"Put off: {len(waits)} of {len(plan.stays)}, by {total} in all", "bold")
     for wait, row in sorted(waits, key=lambda each: -each[0])[:_MOST_WAITING]:
-        days = plan.visits[row].days
+        days = plan.stays[row].days
         when = f"by {wording.amount(wait, 'days')}, to {grid.period.name(days[0])}" if days else ""
         yield Text(f"  {printable(grid.rows[row])}: {when or 'not in this period'}")
     if len(waits) > _MOST_WAITING:
         yield Text(f"  ... and {len(waits) - _MOST_WAITING} more", "dim")
-
-
-def _fitted(name: str, width: int) -> str:
-    """Ids often differ only at the end, so the middle is what gives way."""
-    if cell_len(name) <= width:
-        return name
-    return set_cell_size(name, max(0, width - 2 - cell_len(name[-3:]))) + ".." + name[-3:]
 
 
 class _Layout:
@@ -75,7 +67,7 @@ class _Layout:
 
     def __init__(self, grid: Grid, plan: Occupancy, width: int) -> None:
         self._period, self._total = grid.period, plan.total
-        self._names = [_fitted(printable(name), _WIDEST_NAME) for name in grid.people]
+        self._names = [fitted(printable(name), _WIDEST_NAME) for name in grid.people]
         rooms = (cell_len(printable(room.name)) for room in (*plan.rooms, plan.total))
         self._margin = min(max(rooms), _WIDEST_ROOM) + 2
         spells = (spell for room in plan.rooms for lane in room.lanes for spell in lane)
@@ -122,7 +114,7 @@ class _Layout:
         return Text.assemble((start + end.rjust(width - 1 - cell_len(start), "-"), _BAR), " ")
 
     def _line(self, name: str, cells: Sequence[Text]) -> Text:
-        name = set_cell_size(_fitted(printable(name), self._margin - 2), self._margin)
+        name = set_cell_size(fitted(printable(name), self._margin - 2), self._margin)
         line = Text.assemble((name, "bold"), *cells)
         line.rstrip()
         return line

@@ -13,7 +13,7 @@ from wardplan.dsl.diagnostics import printable
 from wardplan.results import Measurement, Report, Solution
 from wardplan.roster import Decisions
 
-_MOST_MEASURED = 50
+_MOST_ROWS = 50
 
 
 def result_tables(result: Report | Solution, *, everything: bool = False) -> Iterator[Table]:
@@ -38,7 +38,7 @@ def decision_table(decisions: Decisions, *, everything: bool = False) -> Table:
     for name, values in decisions.items():
         nothing = [value for value in values.values() if not value]
         rows = [(label, it) for label, it in values.items() if it or len(nothing) == 1]
-        shown = rows if everything else rows[:_MOST_MEASURED]
+        shown = rows if everything else rows[:_MOST_ROWS]
         for label, value in shown:
             add_row(table, [name, label, str(written(value))])
         if len(shown) < len(rows):
@@ -73,7 +73,7 @@ def _single_values(measures: Sequence[Sequence[Measurement]]) -> Table:
 def _values(measures: Sequence[Sequence[Measurement]], everything: bool) -> Table:
     table = new_table([""], [values[0].name for values in measures])
     rows = list(zip(*measures, strict=True))
-    shown = rows if everything else rows[:_MOST_MEASURED]
+    shown = rows if everything else rows[:_MOST_ROWS]
     for row in shown:
         add_row(table, [row[0].label, *(wording.amount(each.value, each.unit) for each in row)])
     if len(shown) < len(rows):

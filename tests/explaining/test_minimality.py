@@ -26,7 +26,7 @@ from wardplan.dsl.diagnostics import Span
 from wardplan.explaining.densities import implied
 from wardplan.explaining.members import Members
 from wardplan.explaining.prover import ask
-from wardplan.explaining.remedies import cures
+from wardplan.explaining.remedies import smallest
 from wardplan.explaining.shrinking import Shrinker
 
 MOST_ROSTERS = 300
@@ -113,7 +113,7 @@ def check(model):
         assert shrinker.minimal
         assert broken.any(axis=1).all()
         assert broken[broken.sum(axis=1) == 1].any(axis=0).all()
-        for easing, least in cures(members, shrinker.part, search):
+        for easing, least in smallest(members, shrinker.part, search):
             assert least
             assert possible(members.claims(shrinker.part, easing))
             family, _ = members.pieces(easing.member)[0]
