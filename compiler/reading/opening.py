@@ -113,7 +113,8 @@ def _chosen(book: Workbook, choice: Choice, file: str, spans: Sequence[Span]) ->
     if not fitting:
         usual = f", and none is called `{choice.usual[0]}`" if choice.usual else ""
         headline = f"`{file}` has the sheets {sheets_listed(names)}{usual}"
-        raise error(headline, *spans, help=f"say which to read: for example, {how}")
+        remedy = f"say which to read: for example, {how}"
+        raise error(headline, *(spans or [Span(file)]), help=remedy)
     if len(fitting) > 1:
         headline = f"the sheets {sheets_listed(fitting)} all fit, so the first is read"
         notice(headline, Span(file), f"to read another, {how}")

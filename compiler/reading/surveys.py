@@ -137,10 +137,12 @@ class XlsxSurveyor:
 
 def ods_surveys(archive: ZipFile) -> dict[str, Survey]:
     """Survey every sheet of an OpenDocument workbook, as calamine reads them all at once."""
-    surveys, found, row = {}, Survey(), 0
+    surveys, found, row = dict[str, Survey](), Survey(), 0
     for element in _elements(archive, "content.xml", (_TABLE + "table", _TABLE + "table-row")):
         if element.tag == _TABLE + "table":
-            surveys[element.get(_TABLE + "name", "")], found, row = found, Survey(), 0
+            if (name := element.get(_TABLE + "name", "")) and name in surveys:
+                raise ValueError(f"two sheets are called {name}")
+            surveys[name], found, row = found, Survey(), 0
             continue
         rows, column = range(row, row + _count(element, "rows-repeated")), 0
         for cell in element:

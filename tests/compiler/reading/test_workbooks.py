@@ -1,6 +1,7 @@
 """Cells as workbooks hold them, and workbooks that cannot be read."""
 
 import datetime
+import io
 import zipfile
 
 import pytest
@@ -181,3 +182,25 @@ def test_an_excel_workbook_with_a_password_is_refused(tmp_path):
     (tmp_path / "ward.xlsx").write_bytes(container)
     with pytest.raises(InputError, match="protected by a password"):
         read_sheet(tmp_path / "ward.xlsx")
+
+
+def test_two_sheets_of_one_name_are_damage(tmp_path, save):
+    path = save(tmp_path / "ward.ods", First=STAFF, Other=STAFF)
+    path.write_bytes(_renamed(path, b"Other", b"First"))
+    with pytest.raises(InputError, match=r"(?s)is damaged.*two sheets are called First"):
+        read_sheet(path)
+
+
+def _renamed(path, old, new):
+    data = io.BytesIO()
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(data, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(old, new))
+    return data.getvalue()
+
+
+def test_a_doubt_about_the_sheet_has_the_workbook_as_its_place(tmp_path, save):
+    path = save(tmp_path / "ward.ods", First=STAFF, Other=STAFF)
+    with pytest.raises(InputError, match="say which to read") as refusal:
+        read_sheet(path)
+    assert [span.file for span in refusal.value.diagnostics[0].spans] == [str(path)]
