@@ -466,7 +466,8 @@ class Stays:
 
     def spans(self, days: int) -> Ints:
         """Count the days of a period on which each row could be there."""
-        return np.minimum(self.latest + self.length, days) - self.earliest
+        ends: Ints = np.minimum(self.latest + self.length, days)
+        return ends - self.earliest
 
 
 @dataclass(frozen=True, eq=False)

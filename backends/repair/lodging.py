@@ -92,7 +92,8 @@ def planned(model: Model, priority: int) -> StayPlan:
     lodgings = Lodgings(
         table,
         own[HELD],
-        *(own[way][: None if turning else 0] for way in (FIRST, LAST)),
+        own[FIRST][: None if turning else 0],
+        own[LAST][: None if turning else 0],
         own[CHANGE].max(axis=1, initial=0),
         crews.astype(np.int32),
         *_lines(graph, network, boxes, boxed, crew, width),

@@ -115,16 +115,15 @@ def _never_negative(problem: Problem, bases: Ints) -> Bools:
     source, _ = ranges(*_span(network.nodes, "user"))
     user, op = network.users["node"], network.nodes["op"]
     clipped = (op == Op.POSITIVE) | (op == Op.EXCESS)
-    sure = clipped | (bases >= 0)
+    sure: Bools = clipped | (bases >= 0)
     boxes = problem.reach.boxes
-    falling = (problem.reach.weights < problem.reach.weights[:, :1]).any(axis=1)
+    falling = problem.reach.weights.min(axis=1) < problem.reach.weights[:, 0]
     sure[boxes["node"][(boxes["factor"] < 0) | falling[boxes["weights"]]]] = False
     while (
         lost := sure[user] & ~clipped[user] & (~sure[source] | (network.users["factor"] < 0))
     ).any():
         sure[user[lost]] = False
-    found: Bools = sure
-    return found
+    return sure
 
 
 def _gains(problem: Problem) -> tuple[Ints, Ints, Ints]:
@@ -207,8 +206,8 @@ def _followed(problem: Problem, row: int, totals: list[_Total], work: float) -> 
     edges = int(_edges(problem, row)[1].sum())
     if 3 * edges > work:
         return None
-    sums = [total for total in totals if total.steps is not None]
-    broadest = max(sums, key=lambda total: np.count_nonzero(total.steps), default=None)
+    sums = [(np.count_nonzero(total.steps), total) for total in totals if total.steps is not None]
+    _, broadest = max(sums, key=lambda pair: pair[0], default=(0, None))
     totals.sort(key=lambda t: (t is not broadest, t.steps is not None, len(t.costs)))
     chosen = list[_Total]()
     for total in totals:

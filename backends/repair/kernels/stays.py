@@ -32,6 +32,8 @@ from wardplan.backends.repair.kernels.tables import (
 HELD, FIRST, LAST, CHANGE = range(4)
 """The ways in which a cell can count."""
 
+Single = np.float32
+
 STALE = 3e38
 NOISES = 1 << 14
 
@@ -176,7 +178,7 @@ def _rise(network: Network, roster: Roster, gains: Table, first: int, end: int, 
 
 
 @vectorised
-def _add(costs: Table, more: Table, each: float) -> None:
+def _add(costs: Table, more: Table, each: Single) -> None:
     for option in range(len(costs)):
         costs[option] += more[option] + each
 
@@ -229,14 +231,14 @@ def _draw(luck: int, start: int, day: int) -> int:
 
 
 @vectorised
-def _enter(best: Table, held: Table, noise: Table, heat: float) -> None:
+def _enter(best: Table, held: Table, noise: Table, heat: Single) -> None:
     for option in range(len(best)):
         best[option] = held[option] - heat * noise[option]
 
 
 @vectorised
 def _advance(
-    best: Table, last: Table, held: Table, noise: Table, moved: float, heat: float
+    best: Table, last: Table, held: Table, noise: Table, moved: Single, heat: Single
 ) -> None:
     for option in range(len(best)):
         other = moved - heat * noise[option]
@@ -253,7 +255,7 @@ def _least(costs: Table) -> float:
 
 @inline
 def _cheapest(
-    lodgings: Lodgings, desk: Desk, stay: Record, start: int, stop: int, luck: int, heat: float
+    lodgings: Lodgings, desk: Desk, stay: Record, start: int, stop: int, luck: int, heat: Single
 ) -> float:
     """Give the least cost of a stay on some days, and leave the costs so far in `best`."""
     if start == stop:
@@ -275,7 +277,7 @@ def _cheapest(
 
 
 @inline
-def _trace(lodgings: Lodgings, desk: Desk, start: int, stop: int, luck: int, heat: float) -> None:
+def _trace(lodgings: Lodgings, desk: Desk, start: int, stop: int, luck: int, heat: Single) -> None:
     option = -1
     for day in range(stop - 1, start - 1, -1):
         if option < 0:
@@ -312,7 +314,9 @@ def _exchange(lodgings: Lodgings, roster: Roster, desk: Desk, row: int, end: int
 
 
 @inner
-def _count(lodgings: Lodgings, roster: Roster, desk: Desk, row: int, end: int, by: int) -> float:
+def _count(
+    lodgings: Lodgings, roster: Roster, desk: Desk, row: int, end: int, by: np.int64
+) -> float:
     """Add a row to the network, or take it out. Give its own cost."""
     stay, cells, own = lodgings.stays[row], roster.cells[row], 0.0
     for day in range(stay.earliest, end):
@@ -336,7 +340,9 @@ def _count(lodgings: Lodgings, roster: Roster, desk: Desk, row: int, end: int, b
 
 
 @inline
-def _gain(lodgings: Lodgings, roster: Roster, desk: Desk, first: int, end: int, by: int) -> None:
+def _gain(
+    lodgings: Lodgings, roster: Roster, desk: Desk, first: int, end: int, by: np.int64
+) -> None:
     for gain in lodgings.gains[first:end]:
         roster.levels[gain.node].input += by * gain.weight
         enqueue(roster, gain.node)
