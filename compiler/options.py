@@ -85,7 +85,10 @@ def catalogue(parts: Sequence[Table], offs: Sequence[Declared], span: Span) -> C
     has_pay = np.array([each is not None for each in pay])
     for at in np.flatnonzero(has_pay)[1:]:
         options[at] = replace(options[at], paid=Fraction(pay[at] or 0).as_integer_ratio())
-    return Catalogue(tuple(options), holders, Exact.of([each or 0 for each in pay]), has_pay)
+    marked, given = _column(parts[0], "counts_as_rest", Unit.TRUTH, span)
+    restful = np.append(given & (marked.constant.numerators != 0), False)[held[:, 0]]
+    paid_minutes = Exact.of([each or 0 for each in pay])
+    return Catalogue(tuple(options), holders, paid_minutes, has_pay, restful)
 
 
 def with_doubles(singles: Catalogue, lines: Sequence[tuple[Bools, Bools, Span]]) -> Catalogue:
@@ -118,7 +121,8 @@ def with_doubles(singles: Catalogue, lines: Sequence[tuple[Bools, Bools, Span]])
         for part, sets in singles.parts.items()
     }
     paid = singles.paid.take(np.pad(number, more))
-    return Catalogue(tuple(options), holders, paid, np.pad(singles.has_pay, more))
+    has_pay, restful = np.pad(singles.has_pay, more), np.pad(singles.restful, more)
+    return Catalogue(tuple(options), holders, paid, has_pay, restful)
 
 
 def _clock(clock: syntax.Clock | None) -> dict[str, Value]:

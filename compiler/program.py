@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import wardplan.rules
 from wardplan.compiler import limits
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Mistakes, Span, error, suggest
+from wardplan.dsl.diagnostics import Diagnostic, Mistakes, Span, error, suggest
 from wardplan.dsl.parser import parse, parse_value, rule_text
 
 LIBRARY = Path(wardplan.rules.__file__).parent
@@ -193,6 +194,17 @@ class Program:
         tested = {node.text for node in nodes if isinstance(node, syntax.Name)}
         return [d for d in self.root.definitions.values() if not d.used and d.name not in tested]
 
+    def with_settings(self, mistake: Diagnostic) -> Diagnostic:
+        """Add the lines that give other values to the parameters that a mistake mentions."""
+        words = {word for span in mistake.spans[:1] for word in re.findall(r"\w+", span.text)}
+        spans = [
+            each.body.span
+            for module in self._modules.values()
+            for each in module.definitions.values()
+            if each.name in words and each.module is not module and not isinstance(each.body, tuple)
+        ]
+        return replace(mistake, spans=tuple(dict.fromkeys([*mistake.spans, *spans])))
+
     def _called(self, name: str, module: Module) -> list[Definition]:
         owners = [module] if name in module.definitions else self._modules.values()
         return [each.definitions[name] for each in owners if name in each.definitions]
@@ -338,7 +350,9 @@ def _located(target: syntax.Name, module: Module) -> Path:
     files = library_files()
     if target.text not in files:
         own = f"put a file of your own in quotes; the library has {', '.join(sorted(files))}"
-        remedy = suggest(target.text, files, own)
+        country = target.text.rpartition(".")[0]
+        near = [name for name in files if country and name.startswith(f"{country}.")]
+        remedy = suggest(target.text, near or files, own)
         raise error(f"the library has no `{target.text}`", target.span, help=remedy)
     return files[target.text]
 

@@ -372,7 +372,8 @@ def _grid(rows: Table, timeline: Timeline, catalogue: Catalogue) -> Grid:
 def _bare_ward(program: Program) -> Ward:
     """Give a ward with no tables, in which only the declared shifts have names."""
     timeline = Timeline(Period(1, 0, datetime.date(2001, 1, 1)))
-    catalogue = Catalogue((Option("", works=False),), {}, Exact.of([0]), np.ones(1, bool))
+    off = Option("", works=False)
+    catalogue = Catalogue((off,), {}, Exact.of([0]), np.ones(1, bool), np.zeros(1, bool))
     rows = Table("people", ())
     names = Table(
         "shifts", tuple(n.name.text for n, _ in program.declared(syntax.Shift)), text=True

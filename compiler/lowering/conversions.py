@@ -42,6 +42,8 @@ _TYPES = {
     Unit.TRUTH: "yesno",
 }
 
+ROUND_IT = "use round_up() or round_down()"
+
 
 def mismatch(value: Value, wanted: str, span: Span, remedy: str = "") -> InputError:
     """Make the error for a value of the wrong kind."""
@@ -94,7 +96,7 @@ def whole_numbers(amount: Amount, span: Span, what: str) -> Ints:
     """Insist on whole numbers that do not depend on the roster."""
     constant = known(amount, span, what).constant
     if (constant.floor() - constant).numerators.any():
-        raise error(f"{what} must be a whole number", span, help="use round_up() or round_down()")
+        raise error(f"{what} must be a whole number", span, help=ROUND_IT)
     return narrow(constant.floor().numerators)
 
 

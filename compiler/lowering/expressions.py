@@ -17,6 +17,7 @@ from wardplan.compiler.lowering import (
     slips,
 )
 from wardplan.compiler.lowering.amounts import (
+    VOID,
     Amount,
     Unit,
     conjunction,
@@ -58,8 +59,7 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
         case syntax.Collection():
             return _union(node, frame)
         case syntax.Steps():
-            remedy = "a pattern follows `works`; write a set with braces, as in {Late, Night}"
-            raise error("a list in square brackets does not belong here", node.span, help=remedy)
+            raise names.misplaced_list(node)
         case syntax.Call():
             return functions.call(node, frame)
         case syntax.Aggregate():
@@ -83,13 +83,9 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
         case syntax.Member():
             return _member(node, frame)
         case syntax.IsBlank():
-            return Amount.of(~_present(node.operand, frame)[1], Unit.TRUTH)
+            return Amount.of(~_given(node.operand, frame)[1], Unit.TRUTH)
         case syntax.Fallback():
-            value, present = _present(node.value, frame)
-            absent = np.flatnonzero(~present)
-            other = frame.select(absent).value(node.otherwise)
-            parts = [(np.flatnonzero(present), value), (absent, other)]
-            return conversions.merged(ward, parts, frame.size, node.span)
+            return _fallback(node, frame)
         case syntax.Worked():
             return counting.worked(node, frame)
         case syntax.RuleQuantity():
@@ -113,7 +109,7 @@ def evaluate(node: syntax.Expression, frame: Frame) -> Value | Partial:
 
 def _refuse_several_days(node: syntax.Works, frame: Frame) -> None:
     """As a condition, `works on weekend` reads as any of its days, but would mean all of them."""
-    if node.never or isinstance(node.options, syntax.Steps):
+    if node.never or names.listed(node.options, frame):
         return
     days = None if node.days is None else frame.value(node.days)
     is_dated = isinstance(days, Items) and len(conversions.date_columns(days.table)) == 1
@@ -142,6 +138,33 @@ def _present(node: syntax.Expression, frame: Frame) -> tuple[Value, Bools]:
     return found, np.ones(frame.size, bool)
 
 
+def _given(node: syntax.Expression, frame: Frame) -> tuple[Value, Bools]:
+    """Like `_present`, but a list with nothing in it is blank too."""
+    value, present = _present(node, frame)
+    if isinstance(value, Group):
+        return _without(value, present, value.sets.sizes == 0)
+    return value, present
+
+
+def _without(value: Value, present: Bools, gone: Bools) -> tuple[Value, Bools]:
+    if not gone.any():
+        return value, present
+    left = present.copy()
+    left[present] = ~gone
+    return value.take(np.flatnonzero(~gone)), left
+
+
+def _fallback(node: syntax.Fallback, frame: Frame) -> Value:
+    """`otherwise` replaces a blank, and an answer about a day of which nothing is known."""
+    value, present = _given(node.value, frame)
+    if isinstance(value, Amount):
+        value, present = _without(value, present, value.marks & VOID > 0)
+    absent = np.flatnonzero(~present)
+    other = frame.select(absent).value(node.otherwise)
+    parts = [(np.flatnonzero(present), value), (absent, other)]
+    return conversions.merged(frame.ward, parts, frame.size, node.span)
+
+
 def _attribute(node: syntax.Attribute, frame: Frame) -> Value | Partial:
     target = frame.partial(node.target)
     if not isinstance(target, Partial):
@@ -162,14 +185,41 @@ def _attribute(node: syntax.Attribute, frame: Frame) -> Value | Partial:
 
 def _look_up(node: syntax.LookUp, frame: Frame) -> Partial:
     name, tables = node.table.text, frame.ward.tables
+    if items := names.listed(node.table, frame):
+        return _item(node, items, frame)
     if name not in tables:
         remedy = suggest(name, tables, conversions.listing(tables))
         raise error(f"there is no table `{name}`", node.span, help=remedy)
     return look_up(frame.ward, tables[name], [frame.value(key) for key in node.keys], node.span)
 
 
+def _item(node: syntax.LookUp, items: list[Value], frame: Frame) -> Partial:
+    """Items are numbered from 1, and any other number gives a blank."""
+    name = node.table.text
+    if len(node.keys) > 1:
+        raise error(
+            f"`{name}` is a list, so it takes one number", node.span, help=f"write `{name}[1]`"
+        )
+    number = frame.whole(node.keys[0], "an item's number")
+    present = (number >= 1) & (number <= len(items))
+    parts = [
+        (np.flatnonzero(number[present] == at), item.take(np.flatnonzero(number == at)))
+        for at, item in enumerate(items, 1)
+    ]
+
+    def complaint(entry: int) -> InputError:
+        remedy = f"its items are numbered 1 to {len(items)}; for others, add `otherwise`"
+        return error(f"`{name}` has no item {number[entry]}", node.span, help=remedy)
+
+    value = conversions.merged(frame.ward, parts, int(present.sum()), node.span)
+    return Partial(value, present, complaint)
+
+
 def _arithmetic(node: syntax.Arithmetic, frame: Frame) -> Value:
     left, right = frame.value(node.left), frame.value(node.right)
+    if node.operator == "/" and isinstance(right, Amount) and not right.terms:
+        remedy = "correct the table, or leave those out with `where` or `if`"
+        frame.refuse(right.constant.numerators == 0, "this divides by zero", node.span, remedy)
     value = operators.arithmetic(frame.ward, left, node.operator, right, node.span)
     if (
         node.operator in _JOINS

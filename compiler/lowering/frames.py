@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints
+from wardplan.compiler.arrays import Bools, Ints
 from wardplan.compiler.exact import TooLargeError
 from wardplan.compiler.lowering import conversions, slips
 from wardplan.compiler.lowering.amounts import Amount, Unit
@@ -130,6 +130,14 @@ class Frame:
         own = [] if self.sealed else list(self.variables.items())
         return [(name, self._inherited(value)) for name, value in outer] + own
 
+    def refuse(self, wrong: Bools, headline: str, span: Span, remedy: str) -> None:
+        """Raise an error if any binding is wrong, with the table rows of the first such."""
+        if wrong.any():
+            at = int(wrong.argmax())
+            rows = (value for _, value in self.bound() if isinstance(value, Items))
+            spans = (span for row in rows for span in row.table.spans(int(row.index[at])))
+            raise error(headline, span, *spans, help=remedy)
+
     def partial(self, node: syntax.Expression) -> Value | Partial:
         """Give an expression's value, which may be blank for some bindings."""
         self.context.step()
@@ -154,7 +162,14 @@ class Frame:
 
     def whole(self, node: syntax.Expression, what: str) -> Ints:
         """Give whole numbers that do not depend on the roster."""
-        return conversions.whole_numbers(self.amount(node, Unit.NUMBER), node.span, what)
+        return self.whole_numbers(self.amount(node, Unit.NUMBER), node.span, what)
+
+    def whole_numbers(self, amount: Amount, span: Span, what: str) -> Ints:
+        """Insist that an amount is such a number for each binding."""
+        constant = conversions.known(amount, span, what).constant
+        broken = (constant.floor() - constant).numerators != 0
+        self.refuse(broken, f"{what} must be a whole number", span, conversions.ROUND_IT)
+        return conversions.whole_numbers(amount, span, what)
 
     def items(self, node: syntax.Expression, table: Table) -> Items:
         """Give an expression's value as one member of a table."""

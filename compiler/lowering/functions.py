@@ -142,11 +142,18 @@ def _extreme(node: syntax.Call, frame: Frame) -> Amount:
 def _round(node: syntax.Call, frame: Frame) -> Amount:
     sign = 1 if node.function.text == "round_down" else -1
     value = measure(node.arguments[0], frame)
-    whole = amounts.rounded_down(in_hours(value) * sign) * sign
-    return (whole * 60).called(value.unit) if value.unit is Unit.DURATION else whole
+    step = Amount.same(60 if value.unit is Unit.DURATION else 1, frame.size)
+    for given in node.arguments[1:]:
+        step = conversions.known(frame.amount(given, value.unit), given.span, "a step")
+        if (step.constant.numerators <= 0).any():
+            raise error("a step is above zero", given.span, help="write one such as 0.5 or 15min")
+    steps = (value * Amount.of(step.constant.inverse())).called(Unit.NUMBER)
+    return (amounts.rounded_down(steps * sign) * sign * step).called(value.unit)
 
 
 def _count(node: syntax.Call, frame: Frame) -> Amount:
+    if items := names.listed(node.arguments[0], frame):
+        return Amount.same(len(items), frame.size)
     group = conversions.as_set(frame.ward, frame.value(node.arguments[0]), node.span)
     members, of_days = group.members, group.table is frame.ward.timeline.days
     if of_days and members.meets([0, -1]).any():
@@ -158,10 +165,10 @@ def _count(node: syntax.Call, frame: Frame) -> Amount:
 def _curve(node: syntax.Call, frame: Frame) -> Amount:
     """The listed values at 0, 1, 2 and so on, joined by straight lines; the last line goes on."""
     along, points = in_hours(measure(node.arguments[0], frame)), node.arguments[1]
-    if not isinstance(points, syntax.Steps) or len(points.items) < 2:
+    if len(items := names.listed(points, frame) or []) < 2:
         remedy = "write it as `curve(nights, [0, 1, 3, 6])`"
         raise error("a curve needs a list of at least two values", points.span, help=remedy)
-    heights = [frame.amount(each, Unit.NUMBER) for each in points.items]
+    heights = [conversions.as_amount(each, points.span, Unit.NUMBER) for each in items]
     zero = Amount.same(0, frame.size)
     total, slope = heights[0], zero
     for at, (here, there) in enumerate(pairwise(heights)):
@@ -213,8 +220,8 @@ _FUNCTIONS: dict[str, tuple[Callable[[syntax.Call, Frame], Value], str]] = {
     "square": (_square, "quantity"),
     "min": (_extreme, "one, another, ..."),
     "max": (_extreme, "one, another, ..."),
-    "round_down": (_round, "quantity"),
-    "round_up": (_round, "quantity"),
+    "round_down": (_round, "quantity[, step]"),
+    "round_up": (_round, "quantity[, step]"),
     "count": (_count, "set"),
     "curve": (_curve, "quantity, [values]"),
     "every": (_every, "days, date"),

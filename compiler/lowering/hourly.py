@@ -81,8 +81,9 @@ def unbroken_rest(node: syntax.RestsWithin, who: Ints, frame: Frame) -> list[Dem
     From each such start, work cuts the rest short by the time from its own start to the rest's due
     end, and so does the end of the stretch.
     """
-    ward = frame.ward
-    moments.require_clocks(ward, ward.catalogue.works, node.span, "rest")
+    ward, catalogue = frame.ward, frame.ward.catalogue
+    tiring = catalogue.works & ~catalogue.restful & ~catalogue.doubles
+    moments.require_clocks(ward, tiring, node.span, "rest")
     least = _minutes(node.least, frame, "a rest")
     owner, stretch = _stretches(node, who, frame)
     entry, start = _rest_starts(ward, stretch)
@@ -90,7 +91,7 @@ def unbroken_rest(node: syntax.RestsWithin, who: Ints, frame: Frame) -> list[Dem
     once, which = distinct(row, start, due)
     # Real minutes differ from the wall clock's by less than a day.
     rest = Interval(start, due, start // DAY - 1, due // DAY + 1).take(once)
-    work = Sets.same(ward.catalogue.works, len(once))
+    work = Sets.same(tiring, len(once))
     rows = own_rows(ward, row[once])
     at, cut = moments.by_day(ward, rows, rest, work, node.span, _cut_short, np.maximum)
     sizes = np.bincount(at, minlength=len(once))

@@ -167,6 +167,7 @@ def _keys(node: syntax.Node, frame: Frame) -> Iterator[Ints]:
     """Give columns that between them decide an expression's value."""
     words = {each.text for each in node.walk() if isinstance(each, syntax.Name)}
     values = [frame.variable(form) for word in words for form in plurals(word)]
+    values += [item for word in words for item in names.given_list(word, frame)]
     for value in [*values, *(subject.value for subject in frame.subjects())]:
         if isinstance(value, Amount):
             yield value.constant.numerators if value.fixed else np.arange(frame.size)

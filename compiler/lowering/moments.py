@@ -56,8 +56,8 @@ def wall_ends(node: syntax.Node | None, frame: Frame) -> tuple[Ints, Ints] | Non
     )
     if (backward := end < start).any():
         shown = " to ".join(_moment(frame.ward, each[backward][0]) for each in (start, end))
-        remedy = "a time past midnight is on the next day, as in `day + 1 at 07:00`"
-        raise error(f"this runs backwards, from {shown}", node.span, help=remedy)
+        remedy = "check both ends; a time past midnight is on the next day: `day + 1 at 07:00`"
+        frame.refuse(backward, f"this runs backwards, from {shown}", node.span, remedy)
     days = frame.ward.timeline.day
     return start.clip(days[3] * DAY, days[-3] * DAY), end.clip(days[3] * DAY, days[-3] * DAY)
 

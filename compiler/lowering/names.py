@@ -36,6 +36,8 @@ def resolve(name: syntax.Name, frame: Frame) -> Value | Partial:
         return literal(text, frame.size)
     if (value := frame.variable(text)) is not None:
         return value
+    if given_list(text, frame):
+        raise misplaced_list(name)
     for subject in frame.subjects():
         if text in attribute_names(frame.ward, subject.table):
             return attribute(frame.ward, subject.value, name)
@@ -46,6 +48,46 @@ def resolve(name: syntax.Name, frame: Frame) -> Value | Partial:
     if any(text in table.positions for table in _labelled(frame.ward)):
         return literal(text, frame.size)
     raise unknown(name, frame)
+
+
+def listed(node: syntax.Expression | None, frame: Frame) -> list[Value] | None:
+    """Give the items of a list in square brackets, written here or named. All else gives None."""
+    match node:
+        case syntax.Steps():
+            return [frame.value(item) for item in node.items]
+        case syntax.Call():
+            name, arguments = node.function, node.arguments
+        case syntax.Name(quoted=False) if frame.variable(node.text) is None:
+            if items := given_list(node.text, frame):
+                return items
+            if any(node.text in attribute_names(frame.ward, s.table) for s in frame.subjects()):
+                return None
+            name, arguments = node, ()
+        case _:
+            return None
+    definition = frame.context.program.find(name, frame.module)
+    if definition is None or not isinstance(definition.body, syntax.Steps):
+        return None
+    with expanded(definition, name, arguments, frame) as inner:
+        return listed(definition.body, inner)
+
+
+def given_list(name: str, frame: Frame) -> list[Value]:
+    """Give the items of a `define`'s argument, if it is a list. Each is a variable of its own."""
+    items: list[Value] = []
+    while (item := frame.variable(_item(name, len(items)))) is not None:
+        items.append(item)
+    return items
+
+
+def _item(name: str, at: int) -> str:
+    return f"{name}[{at + 1}]"
+
+
+def misplaced_list(node: syntax.Node) -> InputError:
+    """Make the error for a list where a single value or a set is needed."""
+    remedy = "a pattern follows `works`; write a set with braces, as in {Late, Night}"
+    return error("a list in square brackets does not belong here", node.span, help=remedy)
 
 
 def collection(name: syntax.Name, frame: Frame) -> Value | None:
@@ -79,6 +121,8 @@ def unknown(name: syntax.Name, frame: Frame) -> InputError:
     ]
     if longer and f'"{longer[0]}"' not in name.span.text:
         remedy = f'put the whole name in quotes: "{longer[0]}"'
+    elif ward.early and f"{name.text}." in name.span.text:
+        remedy = "a table can be used only in rules, so give one value here"
     elif ward.early:
         remedy = suggest(name.text, known, "put it in quotes; tables can be used only in rules")
     elif name.text in ward.rosters:
@@ -103,7 +147,12 @@ def expanded(
         form = f"{name.text}({', '.join(wanted)})" if wanted else name.text
         headline = f"`{name.text}` takes {len(wanted)} values, but is given {len(arguments)}"
         raise error(headline, name.span, definition.span, help=f"write it as `{form}`")
-    values = {each: frame.value(node) for each, node in zip(wanted, arguments, strict=True)}
+    values: dict[str, Value] = {}
+    for each, node in zip(wanted, arguments, strict=True):
+        if items := listed(node, frame):
+            values |= {_item(each, at): item for at, item in enumerate(items)}
+        else:
+            values[each] = frame.value(node)
     if definition in stack:
         headline = f"`{name.text}` is defined in terms of itself"
         raise error(headline, definition.span, help="write it out without its own name")
@@ -144,7 +193,7 @@ def _remembered(definition: Definition, body: syntax.Expression, frame: Frame) -
     """A `define` sees only its arguments, so equal ones give one value, with the same nodes."""
     if not 0 < frame.size <= _MOST_REMEMBERED:
         return frame.value(body)
-    key = (definition, frame.size, *map(_identity, frame.variables.values()))
+    key = (definition, frame.size, *frame.variables, *map(_identity, frame.variables.values()))
     if key not in frame.context.calls:
         frame.context.calls[key] = frame.value(body)
     return frame.context.calls[key]

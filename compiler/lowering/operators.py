@@ -49,9 +49,7 @@ def arithmetic(ward: Ward, left: Value, operator: str, right: Value, span: Span)
         headline = f"{a.unit.value} {operator} {b.unit.value} has no meaning"
         raise error(headline, span, help=_UNITS_HELP)
     if operator == "/":
-        if not conversions.known(b, span, "a divisor").constant.numerators.all():
-            raise error("this divides by zero", span, help="leave those out with `where` or `if`")
-        b = Amount.of(b.constant.inverse()).marked(b.marks)
+        b = Amount.of(conversions.known(b, span, "a divisor").constant.inverse()).marked(b.marks)
     return (a + b if operator == "+" else a - b if operator == "-" else a * b).called(unit)
 
 

@@ -45,8 +45,8 @@ def weight(rate: syntax.Rate, frame: Frame) -> Exact:
     """Give a rate's weight for each binding."""
     span = rate.weight.span
     found = conversions.known(frame.amount(rate.weight, Unit.NUMBER), span, "a weight").constant
-    if (found.numerators < 0).any():
-        raise error("a weight cannot be negative", span, help="for a reward, write `earns`")
+    remedy = "for a reward, write `earns`"
+    frame.refuse(found.numerators < 0, "a weight cannot be negative", span, remedy)
     return found
 
 

@@ -37,12 +37,17 @@ def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
     """Lower a rest between any two shifts, or after a run of some of them."""
     ward, catalogue = frame.ward, frame.ward.catalogue
     least = conversions.known(frame.amount(node.least, Unit.DURATION), node.span, "a rest").constant
-    moments.require_clocks(ward, catalogue.works, node.span, "rest")
+    moments.require_clocks(ward, catalogue.works[catalogue.tiring], node.span, "rest")
     if node.after and unit_of(node.after, frame) in ("hours", "weekends"):
         raise error("a run is counted in shifts or days", node.span, help="remove the unit")
-    after = catalogue.holding(options_of(node.after.options if node.after else None, frame))
+    named = options_of(node.after.options if node.after else None, frame)
+    after = catalogue.holding(named)
     if (after.union() & ~catalogue.works).any():
         raise error("rest is measured after work", node.span, help="name only shifts after `after`")
+    tiring = named.meets(np.flatnonzero(catalogue.tiring == np.arange(len(catalogue.tiring))))
+    if node.after and (~tiring & (named.sizes > 0)).any():
+        remedy = "write a pattern, as in `never works [OnCall, Early]`"
+        raise error("this shift counts as rest, so no rest follows it", node.span, help=remedy)
     times = full(len(who), 1) if node.times is None else frame.whole(node.times, "a run's length")
     longest = max(least.floats().max(initial=0) / DAY, times.max(initial=0))
     limits.allow(longest, limits.REST_DAYS, "days in a rest, or in the run before it")
@@ -52,18 +57,24 @@ def rests(node: syntax.Rests, who: Ints, frame: Frame) -> list[Demand]:
     for number, at in enumerate(first):
         owner = np.flatnonzero(kind == number)
         run, about = after.mask(at) if node.after else None, About(owner, who[owner])
-        found += rest_patterns(ward, about, least[at], run, max(times[at], 1))
+        found += _rest_patterns(ward, about, least[at], catalogue.tiring, run, max(times[at], 1))
         if not (node.after or node.daily):
             found += _inside_doubles(ward, about, least[at])
     return found
 
 
-def rest_patterns(
-    ward: Ward, about: About, least: Fraction, run: Bools | None = None, times: int = 1
+def no_overlaps(ward: Ward, about: About) -> list[Demand]:
+    """Ask that no shift starts before an earlier day's has ended."""
+    return _rest_patterns(ward, about, Fraction(0), np.arange(len(ward.catalogue.options)), None, 1)
+
+
+def _rest_patterns(
+    ward: Ward, about: About, least: Fraction, taken_as: Ints, run: Bools | None, times: int
 ) -> list[Demand]:
     """Ask for `least` minutes after each shift, or after a `run` at least `times` long."""
     catalogue, found = ward.catalogue, []
-    timed = catalogue.works & catalogue.clocked
+    itself = taken_as == np.arange(len(taken_as))
+    timed, run = catalogue.works & catalogue.clocked & itself, None if run is None else run & itself
     assert about.who is not None
     for gap in range(1, int(least // DAY) + 4):
         later = timed & ~run if run is not None and gap == 1 else timed
@@ -77,6 +88,7 @@ def rest_patterns(
         lead = [] if run is None else [Sets.same(run, size)] * (times - 1)
         between = [Sets.same(~catalogue.works, size)] * (gap - 1)
         steps = (*lead, cases.earlier.take(case), *between, cases.later.take(case))
+        steps = tuple(Sets(each.table[:, taken_as], each.index) for each in steps)
         short = (Exact.same(least, len(cases.minutes)) - Exact(cases.minutes)).numerators
         who = about.who[entry]
         claim = Pattern(who, steps, cases.days.take(case), narrow(short)[case], Side.SHORT)
@@ -89,7 +101,8 @@ def _inside_doubles(ward: Ward, about: About, least: Fraction) -> list[Demand]:
     """Ask for `least` minutes between the halves of a double shift."""
     (first, second), (starts, ends) = ward.catalogue.halves, ward.instants
     gaps = (starts[:, second] - ends[:, first])[ward.timeline.inside]
-    day, option = np.nonzero(ward.catalogue.doubles & (gaps < math.ceil(least)))
+    doubles = ward.catalogue.doubles[ward.catalogue.tiring]
+    day, option = np.nonzero(doubles & (gaps < math.ceil(least)))
     if not len(day):
         return []
     at, case = distinct(option, gaps[day, option])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from wardplan.compiler.lowering.expressions import evaluate
 from wardplan.compiler.lowering.frames import Context, Frame, within_limits
 from wardplan.compiler.lowering.functions import DEVIATION, measure
 from wardplan.compiler.lowering.origins import origin
-from wardplan.compiler.lowering.rests import rest_patterns
+from wardplan.compiler.lowering.rests import no_overlaps
 from wardplan.compiler.lowering.statements import lower_rule
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import (
@@ -67,7 +66,8 @@ class Lowering:
             try:
                 self._done[name.text] = lower_rule(text, self.frame(text.module))
             except InputError as mistake:
-                self._done[name.text] = mistake
+                cited = map(self.context.program.with_settings, mistake.diagnostics)
+                self._done[name.text] = InputError(*cited)
         found = self._done[name.text]
         if found is None:
             remedy = "move this line into a rule of its own"
@@ -174,7 +174,7 @@ def _unit(amount: Amount) -> tuple[str, int]:
 
 def _no_overlap(frame: Frame, span: Span) -> Iterator[Rule]:
     rows = len(frame.ward.rows)
-    found = rest_patterns(frame.ward, About(full(rows, 0), np.arange(rows)), Fraction(0))
+    found = no_overlaps(frame.ward, About(full(rows, 0), np.arange(rows)))
     if found:
         yield _hard(NO_OVERLAP, closed(frame.ward, found), frame, span)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wardplan.compiler import limits
 from wardplan.compiler.arrays import Ints, Sets, full
-from wardplan.compiler.lowering import conversions, hourly, loops, moments, others
+from wardplan.compiler.lowering import conversions, hourly, loops, moments, names, others
 from wardplan.compiler.lowering.amounts import VOID, Amount, Unit
 from wardplan.compiler.lowering.boxes import boxed, own_rows
 from wardplan.compiler.lowering.counting import days_of, options_of
@@ -33,8 +33,12 @@ def _demands(node: syntax.Sentence, frame: Frame, required: bool) -> list[Demand
         return _cover(node, frame)
     who = frame.items(node.subject, frame.ward.rows).index
     match node:
-        case syntax.Works(options=syntax.Steps(items=items)):
-            steps = [options_of(item, frame) for item in items]
+        case syntax.Works(options=options) if options and (items := names.listed(options, frame)):
+            table = frame.ward.catalogue.table
+            steps = [
+                conversions.as_group(frame.ward, item, table, options.span).members
+                for item in items
+            ]
             return (_never_pattern if node.never else _pattern)(node, who, steps, frame)
         case syntax.Works():
             return _works(node, who, frame)

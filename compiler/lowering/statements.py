@@ -126,6 +126,7 @@ class _Lines:
             return self._statement(syntax.When(span, node.condition, then, otherwise), frame, guard)
         if self._text.pricing and self._text.pricing.earns:
             works = isinstance(node, syntax.Works) and demands(node, frame)
+            _warn_outside(works or (), span, frame)
             truth = all_met(works, frame.size) if works else frame.truth(node)
             return self._charge(-truth.called(Unit.NUMBER), span, frame, guard)
         return self._demand(_asked(node, frame), span, frame, guard)
@@ -134,12 +135,7 @@ class _Lines:
         rates = self._text.pricing
         if rates and rates.earns:
             raise error("a balance cannot earn", span, rates.span, help="write `costs`")
-        latest = [each.spans[0] for each in frame.context.warnings[-1:]]
-        warned = any((each.file, each.line) == (span.file, span.line) for each in latest)
-        period = frame.ward.grid.period
-        if not (warned or period.repeats) and _all_outside(asked, period.days):
-            remedy = "check the dates, or remove the line"
-            frame.context.warn("every day that this line names is outside the period", span, remedy)
+        _warn_outside(asked, span, frame)
         for demand in asked:
             claim = pricing.settled(demand, guard)
             frame.context.grow(len(claim))
@@ -169,6 +165,15 @@ class _Lines:
 
     def _outside(self, frame: Frame) -> Frame:
         return frame.outermost(self._text.priced_in)
+
+
+def _warn_outside(asked: Sequence[Demand], span: Span, frame: Frame) -> None:
+    latest = [each.spans[0] for each in frame.context.warnings[-1:]]
+    warned = any((each.file, each.line) == (span.file, span.line) for each in latest)
+    period = frame.ward.grid.period
+    if not (warned or period.repeats) and _all_outside(asked, period.days):
+        remedy = "check the dates, or remove the line"
+        frame.context.warn("every day that this line names is outside the period", span, remedy)
 
 
 def _all_outside(asked: Sequence[Demand], days: int) -> bool:

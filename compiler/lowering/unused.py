@@ -11,7 +11,7 @@ from wardplan.compiler.lowering.values import Items
 from wardplan.dsl import syntax
 from wardplan.dsl.diagnostics import suggest
 
-_BUILT_IN_SETTINGS = ("paid", "start", "end", "dated_by_end")
+_BUILT_IN_SETTINGS = ("paid", "start", "end", "dated_by_end", "counts_as_rest")
 
 
 def loop_variables(loop: syntax.Loop, users: Iterable[syntax.Node | None], inner: Frame) -> None:
@@ -34,7 +34,10 @@ def declarations(context: Context) -> None:
     program = context.program
     for definition in program.unused():
         headline = f"`{definition.name}` is never used"
-        context.warn(headline, definition.span, "use it in a rule, or remove it")
+        remedy = "use it in a rule, or remove it"
+        if program.names().count(definition.name) > 1:
+            remedy = f"to change another file's, write `use ... with {definition.name} = ...`"
+        context.warn(headline, definition.span, remedy)
     words = {each.text for each in program.nodes() if isinstance(each, syntax.Name)}
     for shift, _ in program.declared(syntax.Shift):
         for name in (setting.name for setting in shift.settings):

@@ -22,12 +22,14 @@ class Catalogue:
 
     An option is paid its `paid` minutes where it `has_pay`, and otherwise its time on the clock.
     A set of options has a double shift only where that was named; `holding` adds the others.
+    A `restful` shift, such as one on call at home, is work to all but the rules on rest.
     """
 
     options: tuple[Option, ...]
     parts: dict[Table, Sets]
     paid: Exact
     has_pay: Bools
+    restful: Bools
 
     @cached_property
     def table(self) -> Table:
@@ -49,6 +51,13 @@ class Catalogue:
         """Each option's first and second half. A single one is itself, and then a day off."""
         pairs = np.array([option.halves or (at, 0) for at, option in enumerate(self.options)])
         return pairs[:, 0], pairs[:, 1]
+
+    @cached_property
+    def tiring(self) -> Ints:
+        """What is left of each option without its restful shifts: itself, a half, or a day off."""
+        first, second = (half * ~self.restful[half] for half in self.halves)
+        left: Ints = np.where(first * second > 0, np.arange(len(first)), first + second)
+        return left
 
     def holding(self, options: Sets) -> Sets:
         """Add the double shifts of which one of the options is a half."""

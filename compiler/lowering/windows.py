@@ -58,8 +58,7 @@ def _length(node: syntax.Window, allowed: tuple[str, str], frame: Frame) -> tupl
         remedy = f"write it like `in any 3 {allowed[0]}s`"
         raise error(f"this window is counted in {'s or '.join(allowed)}s", node.span, help=remedy)
     length = frame.whole(node.length, "a window's length")
-    if (length < 1).any():
-        raise error("a window cannot be empty", node.span, help="make its length 1 or more")
+    frame.refuse(length < 1, "a window cannot be empty", node.span, "make its length 1 or more")
     return length, word
 
 

@@ -35,7 +35,10 @@ def workload(node: syntax.Workload, who: Ints, frame: Frame) -> list[Demand]:
     if node.off and unit != "weekends":
         options = Sets.same(~ward.catalogue.works, len(who))
     if isinstance(stretch, syntax.InARow) and unit != "weekends":
-        return _runs(node, who, ward.catalogue.holding(options), (low, high), unit, stretch.strict)
+        if unit == "hours":
+            remedy = "write it as `at most 55h in any 7 days`"
+            raise error("a run is counted in days, not hours", node.span, help=remedy)
+        return _runs(node, who, ward.catalogue.holding(options), (low, high), frame, stretch.strict)
     if isinstance(stretch, syntax.Window) and windows.in_hours(stretch, frame):
         moments.refuse_counts(unit, node.span)
         return hourly.in_any_hours(node, stretch.length, who, (low, high), frame)
@@ -107,20 +110,17 @@ def _refuse_total(node: syntax.Workload) -> None:
 
 
 def _runs(
-    node: syntax.Workload, who: Ints, options: Sets, lengths: Limits, unit: Counted, strict: bool
+    node: syntax.Workload, who: Ints, options: Sets, lengths: Limits, frame: Frame, strict: bool
 ) -> list[Demand]:
-    if unit == "hours":
-        remedy = "write it as `at most 55h in any 7 days`"
-        raise error("a run is counted in days, not hours", node.span, help=remedy)
     size = len(who)
     low, high = (
         full(size, absent)
         if limit is None
-        else conversions.whole_numbers(limit, node.span, "a run's length")
+        else frame.whole_numbers(limit, node.span, "a run's length")
         for limit, absent in zip(lengths, (0, UNLIMITED), strict=True)
     )
-    if (low < 0).any() or (high < 0).any():
-        raise error("a run's length cannot be negative", node.span, help="check the limit")
+    negative = (low < 0) | (high < 0)
+    frame.refuse(negative, "a run's length cannot be negative", node.span, "check the limit")
     limits.allow(size, limits.RUNS, "limits on runs")
     claim = Run(who, options, low, high, strict)
     return [Demand(claim, About(np.arange(size), who), full(size, 0), "days")]

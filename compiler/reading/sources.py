@@ -10,7 +10,7 @@ from typing import Any, get_args
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.values import Items, Value
 from wardplan.compiler.model import Grid
-from wardplan.compiler.program import Module, Program
+from wardplan.compiler.program import LIBRARY, Module, Program
 from wardplan.compiler.reading.cells import with_decimals
 from wardplan.compiler.reading.conventions import Conventions, Decimals, Order
 from wardplan.compiler.reading.decoding import codec_called
@@ -65,6 +65,9 @@ class Sources:
         if node.name.text in self._supplied:
             return self._supplied[node.name.text]
         path = module.folder / self._text(node.source.file, module, "a file's name")
+        if module.path == LIBRARY / "replanning.rules" and not path.exists():
+            remedy = f"use `wardplan replan`, or in a test write `given table {node.name.text}`"
+            raise error(f"only a replan has `{node.name.text}`", node.span, help=remedy)
         if isinstance(node, syntax.Roster):
             choice = self._choice(node.source, module, node.name.text, ROSTER_SHEET)
             return read_grid(path, node.span, grid=grid, choice=choice, decided=True)

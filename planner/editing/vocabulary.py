@@ -26,7 +26,7 @@ VALUES = {
 }
 FUNCTIONS = {
     "sum(X for each ...)": "The total.",
-    "count(X for each ...)": "How many are true. `count(SET)` is the size of a set.",
+    "count(X for each ...)": "How many are true. `count(SET)` is the size of a set or a list.",
     "any(X for each ...)": "Whether one is true.",
     "all(X for each ...)": "Whether all are true.",
     "min(X for each ...)": "The least. `min(A, B)` is the least of those listed.",
@@ -34,8 +34,8 @@ FUNCTIONS = {
     "deviation(X for each ...)": "The standard deviation, as the whole of a `measure`.",
     "abs(X)": "The size of a quantity, without its sign.",
     "square(X)": "The square, with a duration taken in hours.",
-    "round_down(X)": "The whole number, or whole hours, at or below it.",
-    "round_up(X)": "The whole number, or whole hours, at or above it.",
+    "round_down(X)": "The whole number, or whole hours, at or below it. A step may follow.",
+    "round_up(X)": "The whole number, or whole hours, at or above it. A step may follow.",
     "curve(X, [A, B, ...])": "`A` at 0, `B` at 1 and so on, joined by straight lines.",
     "every(N, DAY)": "Every `N`th day, before and after that one.",
     "overlap(SHIFT, FROM, TO)": "How much of a shift lies between two times of day.",

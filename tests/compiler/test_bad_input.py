@@ -166,3 +166,32 @@ def test_a_spoilt_rule_file_compiles_or_gets_a_diagnostic(seed):
 @given(st.integers(0, 2**32))
 def test_grammatical_nonsense_compiles_or_gets_a_diagnostic(seed):
     check_compiles_or_explains(wards.files(mutations.nonsense(seed), **mutations.NONSENSE_WARD))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "1 / (row.size - 1) <= 1",
+        "Ana works at most 1 day in any row.size - 1 days",
+        "Ana works at most row.size / 2 days in a row",
+        "Ana is off from 2027-01-06 at 09:00 to 2027-01-04 + row.size at 10:00",
+    ],
+)
+def test_a_mistake_that_one_row_causes_names_that_row(line):
+    files = wards.files(
+        'table sizes from "sizes.csv" with nurse, size: number\n'
+        f'hard "R"\n  for each row in sizes: {line}'
+    )
+    with pytest.raises(InputError) as caught:
+        wards.compile_files(files | {"sizes.csv": "nurse,size\nAna,2\nAna,1\n"})
+    assert str(caught.value.diagnostics[0].spans[-1]).endswith("sizes.csv:3")
+
+
+def test_a_wrong_value_for_another_files_parameter_shows_the_line_that_gives_it():
+    found = wards.mistakes("use eu.working_time with daily_rest = 12")
+    assert found[0].spans[-1].text.endswith("with daily_rest = 12")
+
+
+def test_a_reward_for_days_outside_the_period_draws_a_warning():
+    (warning,) = wards.ward('soft "R" earns 1\n  Ana works E on 2027-02-01').warnings
+    assert warning.headline == "every day that this line names is outside the period"

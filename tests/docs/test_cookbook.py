@@ -2,6 +2,7 @@
 
 import functools
 import re
+from fractions import Fraction
 
 import pytest
 
@@ -15,7 +16,7 @@ RECIPES = {
     name: each for each in RULES for name in re.findall(r'^(?:hard|soft) "(.*)"', each.text, re.M)
 }
 STAFF = ("Ana", "Ben", "Cho", "Dev")
-OPTIONS = SHIFTS | {"S": "Study"}
+OPTIONS = SHIFTS | {"S": "Study", "O": "OnCall", "D": "Late+OnCall"}
 
 
 def weekly(*rows):
@@ -49,6 +50,7 @@ CASES = [
     ("Ideal cover", [MONDAYS], {but(MONDAYS, 1, 8, "-"): 30, but(MONDAYS, 2, 8, "L"): 5}),
     ("Late cover", [LATES], [but(LATES, 1, 27, "-"), but(LATES, 0, 26, "-")]),
     ("Clinic", [CLINIC], [but(CLINIC, 0, 8, "-"), but(CLINIC, 3, 8, "N")]),
+    ("On call", [weekly("-----DO")], [weekly("-----DL"), weekly("-----DO", "-----O")]),
     ("Senior at night", [NIGHTS], [but(NIGHTS, 0, 9, "-") + " " + "N" * 28]),
     ("Triage", [TRIAGE], [but(TRIAGE, 2, 4, "E")]),
     ("One junior", ["E E E L"], ["- E - E", "- N - N"]),
@@ -71,6 +73,7 @@ CASES = [
     ("Free weekends", ["---N", "----L", "----NNN"], ["----N"]),
     ("One holiday", ["-" * 25 + "EE-"], ["-" * 25 + "E-E"]),
     ("Leave", ["NL---E"], ["-N", "--E", "----N"]),
+    ("Hours beside leave", ["E" * 16], {"E" * 17: Fraction(52, 7)}),
     ("Free day", ["--E - NL-E"], ["- - --E", "- - -N"]),
     ("No nights", ["N N N L"], ["- - - N"]),
     ("Ben's Saturdays", ["- ----L-E-----E"], ["- -----E", "- " + "-" * 19 + "E"]),

@@ -41,7 +41,7 @@ def random_checks(seed):
 
 def _claim(say, at_hand):
     """Lines that name only the tables and defines that the ward has."""
-    optional = {*DEFINES, "requests", "leave", "holidays", "demand"}
+    optional = {*DEFINES, "requests", "leave", "holidays", "demand", "old"}
     while True:
         say.needs = set()
         lines = say.lines({}, 1, [])

@@ -234,6 +234,8 @@ class Phrases:
             lambda: f"square({inner(0)} - {self.whole(scope)})",
             lambda: f"{self.pick('min', 'max')}({inner()}, {inner(0)}, {self.constant(scope)})",
             lambda: f"{self.pick('round_down', 'round_up')}(({inner()} - 1) / {self.small(2, 3)})",
+            lambda: f"round_up({inner(0)}, {self.pick('0.4', '2')})",
+            lambda: self.using("nth", f"nth([{inner(0)}, {inner(0)}], {self.small(0, 3)})"),
             lambda: f"curve({inner(0)}, [{', '.join(self.small(0, 6) for _ in range(3))}])",
             lambda: f"(if {self.truth(scope, depth - 1)} then {inner()})",
             lambda: f"(if {self.truth(scope, depth - 1)} then {inner()} else {inner(0)})",

@@ -30,6 +30,7 @@ DEFINES = {
     "limit": "parameter limit = 2",
     "long_shifts": "define long_shifts = shifts where length > 8h or overnight",
     "load": "define load(who, what) = (what worked by who) + (weekends worked by who)",
+    "nth": "define nth(items, place) = items[place] otherwise count(items)",
     "keen": "decide keen for each nurse where name = {first}",
     "extra": "decide extra from -1 to grade - 1 for each one in nurses where name = {first}",
     "steady": "define steady(who, most):\n    who works at most most days in a row",
