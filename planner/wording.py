@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from wardplan.compiler.lowering.nouns import singular
 from wardplan.compiler.model import Period
 
 _MOST_LISTED = 6
@@ -27,7 +28,7 @@ def amount(value: Fraction | int, unit: str) -> str:
             return f"{number(value)}h"
         hours, minutes = divmod(abs(int(value * 60)), 60)
         return f"{'-' if value < 0 else ''}{hours}h" + (f"{minutes:02}" if minutes else "")
-    return f"{number(value)} {unit.removesuffix('s') if value == 1 else unit}".rstrip()
+    return f"{number(value)} {singular(unit) if value == 1 else unit}".rstrip()
 
 
 def days(period: Period, first: int, last: int) -> str:

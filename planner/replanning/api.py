@@ -16,9 +16,9 @@ from wardplan.files import rule_file
 from wardplan.options import SolveOptions
 from wardplan.replanning import arguments
 from wardplan.replanning.arguments import DayLike
-from wardplan.replanning.describing import plan
+from wardplan.replanning.describing import absence_notes, plan
 from wardplan.replanning.engine import Morning, Replanner, Standing
-from wardplan.replanning.results import Replan
+from wardplan.replanning.results import MAY_EXIST, Replan
 from wardplan.replanning.task import portion
 from wardplan.roster import PathLike, RosterLike
 
@@ -79,7 +79,11 @@ def replan(
         "alternatives": tuple(plan(morning, each) for each in others),
         "model": model if grid is model.grid else Model(grid, ()),
         "measures": scoring.measurements(model, best.cells),
-        "notes": (*_notes(morning, best), *morning.notes),
+        "notes": (
+            *_notes(morning, best),
+            *absence_notes(best.roster, now, days, absences),
+            *morning.notes,
+        ),
         "warnings": model.warnings,
         "stopped": stop.is_set(),
         "seconds": round(time.monotonic() - began, 3),
@@ -98,4 +102,4 @@ def _notes(morning: Morning, best: Standing) -> Iterable[str]:
     if morning.today + morning.offset < 0:
         yield "today is before the roster's first day, so none of it is in the past"
     if best.relaxed and not morning.unavoidable:
-        yield "a plan that keeps every hard rule may exist; a longer time limit may find it"
+        yield MAY_EXIST

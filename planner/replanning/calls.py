@@ -9,7 +9,7 @@ from wardplan import wording
 from wardplan.backends.interface import Status
 from wardplan.compiler.model import Period
 from wardplan.replanning.compiling import FEWEST_CHANGES
-from wardplan.replanning.results import Plan, Replan, Unmended
+from wardplan.replanning.results import MAY_EXIST, Plan, Replan, Unmended
 
 _MOST_LISTED = 10
 
@@ -21,7 +21,10 @@ def lines(result: Replan) -> Iterator[str]:
         yield from _plan("Phone round:", result, stays)
     published = [each for each in result.excused if each.excuse == "published"]
     decided = [each for each in result.excused if each.excuse == "decided"]
-    yield from _unmended("Cannot be mended:", result.breaches)
+    unproved = MAY_EXIST in result.notes
+    yield from _unmended(
+        "Not mended in the time:" if unproved else "Cannot be mended:", result.breaches
+    )
     yield from _unmended("Not mended, and already so in the published roster:", published)
     yield from _unmended("Excused, as frozen days or the absence decide it:", decided)
     for rank, other in enumerate(result.alternatives, 1):
@@ -36,7 +39,7 @@ def _plan(heading: str, plan: Plan, stays: bool) -> Iterator[str]:
     yield from (f"  {text}" for text in texts)
     steps = [(e.name, e.cost[1] - e.cost[0]) for e in plan.effects if e.name != FEWEST_CHANGES]
     if steps:
-        words = (f'"{name}" {"+" * (step > 0)}{wording.number(step)}' for name, step in steps)
+        words = (f'"{name}" {"-+"[step > 0]}{wording.number(abs(step))}' for name, step in steps)
         yield f"  Costs: {', '.join(words)}"
     yield ""
 
@@ -67,6 +70,8 @@ def _unmended(heading: str, breaches: Sequence[Unmended]) -> Iterator[str]:
     yield heading
     for breach in breaches[:_MOST_LISTED]:
         yield f"  {breach.text}"
+        if not breach.excuse:
+            yield from (f"    {' '.join(span.text.split())}" for span in breach.spans[:1])
         for rule, people in breach.stopped.items():
             yield f'    "{rule}" stops {wording.listed(people)}'
     if len(breaches) > _MOST_LISTED:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -15,7 +15,7 @@ from wardplan.compiler import limits
 from wardplan.compiler.arrays import Bools
 from wardplan.compiler.lowering.rules import Lowering
 from wardplan.compiler.lowering.ward import Ward
-from wardplan.compiler.model import Cells, Grid, Model, Period, Rule
+from wardplan.compiler.model import Bound, Cells, Count, Grid, Model, Period, Rule
 from wardplan.compiler.program import LIBRARY, Module, Program
 from wardplan.compiler.reading.conventions import Conventions
 from wardplan.compiler.reading.dates import read_dates
@@ -112,7 +112,7 @@ class Compiler:
         lowering = Lowering(self._program, ward)
         model = lowering.model(setting.pins(ward.grid))
         situation = setting.situation(model)
-        warnings = dict.fromkeys([*setting.warnings, *model.warnings])
+        warnings = dict.fromkeys([*setting.warnings, *model.warnings, *_duties_kept(model)])
         short = situation.whole.grid is not model.grid
         kept = tuple(each for each in warnings if not self._is_expected(each, short))
         return replace(situation, model=replace(model, warnings=kept))
@@ -317,6 +317,22 @@ def _decided(grid: Grid, cells: Cells, sheet: Sheet) -> Roster:
 def _table(absences: Sequence[Absence]) -> Sheet:
     rows = [[who, str(first), str(last)] for who, first, last in absences]
     return Sheet("--absent", Absence._fields, 0, rows, [0] * len(rows))
+
+
+def _duties_kept(model: Model) -> Iterator[Diagnostic]:
+    """Warn of cover by a named kind of off, since being absent takes nobody out of that."""
+    offs = [at for at, option in enumerate(model.grid.options) if at and not option.works]
+    for constraint in (each for rule in model.rules if offs for each in rule.constraints):
+        claim = constraint.claim
+        for terms in claim.value.terms if isinstance(claim, Bound) else ():
+            count = terms.source
+            if isinstance(count, Count) and (constraint.origin.who < 0).all():
+                asked = (count.weights[:, offs] > count.weights[:, :1]).any(axis=0)
+                if asked.any() and isinstance(claim, Bound) and (claim.low > 0).any():
+                    name = model.grid.options[offs[asked.argmax()]].name
+                    headline = f"`{name}` is a kind of off, so the absent keep it and count here"
+                    remedy = "for a duty, declare a `shift` with `counts_as_rest = yes`"
+                    yield Diagnostic(headline, (constraint.origin.span,), remedy, "warning")
 
 
 def _refuse_strangers(absences: Iterable[Absence], grid: Grid) -> None:

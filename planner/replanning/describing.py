@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +13,12 @@ from wardplan.backends.interface import Search, Status
 from wardplan.compiler.evaluator import Score
 from wardplan.compiler.model import WEEKDAYS, Period, Side
 from wardplan.explaining.changes import compared
+from wardplan.replanning.compiling import Absence, Day, place_of
 from wardplan.replanning.engine import Blame, Morning, Standing
 from wardplan.replanning.excuses import only
 from wardplan.replanning.obstacles import Obstacles
 from wardplan.replanning.results import Change, Plan, Unmended
+from wardplan.roster import Roster
 
 _MOST_BREACHES = 200
 _MOST_EXPLAINED = 20
@@ -52,8 +54,11 @@ def _changes(morning: Morning, standing: Standing) -> Iterator[Change]:
     for row, day in sorted(
         cells, key=lambda at: (not freedom.taken_off[at[0]], soonest[at[0]], at)
     ):
-        before, after = (grid.options[s.cells[row, day]].name for s in (morning.before, standing))
+        options = [grid.options[s.cells[row, day]] for s in (morning.before, standing)]
+        before, after = (option.name for option in options)
         who, when = grid.rows[row], _spoken(grid.period, day)
+        if sum((option.start or 0) < 0 for option in options) == 1:
+            when += f" (the night starts on {WEEKDAYS[(grid.period.weekday + day - 1) % 7]})"
         yield Change(
             who=who,
             day=grid.period.heading(day),
@@ -62,6 +67,22 @@ def _changes(morning: Morning, standing: Standing) -> Iterator[Change]:
             forced=bool(freedom.forced[row, day]),
             text=f"{who}: {before or 'off'} to {after or 'off'} on {when}",
         )
+
+
+def absence_notes(
+    roster: Roster, today: Day, window: int | None, absences: Iterable[Absence]
+) -> Iterator[str]:
+    """Say which absences are already over, and who keeps a shift after the window."""
+    grid, now = roster.grid, place_of(today, roster.grid)
+    works = np.array([option.works for option in grid.options])
+    for who, *days in absences:
+        first, last = (place_of(each, grid) for each in days)
+        if last < now:
+            yield f"{who}'s absence ended before today, on {_spoken(grid.period, last)}"
+        if window is not None and who in roster:
+            later = roster.cells[grid.rows.index(who), max(first, now + window, 0) : last + 1]
+            if works[later].any():
+                yield f"{who} is still rostered while absent, after the window; replan again"
 
 
 def _spoken(period: Period, day: int) -> str:

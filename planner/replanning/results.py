@@ -9,6 +9,8 @@ from pydantic import Field, InstanceOf
 from wardplan.compiler.model import Model
 from wardplan.results import Breach, CellChange, RuleChange, Solution
 
+MAY_EXIST = "a plan that keeps every hard rule may exist; a longer time limit may find it"
+
 
 class Change(CellChange):
     """A changed cell, and the `text` to phone round. It is `forced` by an absence or a ban."""

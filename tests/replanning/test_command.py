@@ -9,6 +9,7 @@ import pytest
 import wardplan
 from support.pages import samples
 from wardplan.replanning.api import replan
+from wardplan.wording import amount
 
 COVER = 'hard "Cover"\n  at least 1 nurse works Early on days\n'
 REPLAN = "replan main.rules published.csv"
@@ -99,3 +100,30 @@ def test_a_roster_that_does_not_suit_the_period_is_refused(ward, run, period, ro
     ran = run(f"{REPLAN} --today 2027-03-02")
     assert ran.status == 2
     assert message in ran.err
+
+
+def test_absences_that_the_window_misses_get_a_note(ward):
+    ward.publish("", Ana="EEEE", Ben="EEE.")
+    result = ward.replan(2, ("Ben", 1), ("Ben", 4), ("Ana", 2, 4), window=2)
+    assert result.notes == (
+        "Ben's absence ended before today, on Monday 1 March",
+        "Ana is still rostered while absent, after the window; replan again",
+    )
+
+
+def test_cover_by_a_kind_of_off_draws_a_warning(ward):
+    ward.publish('off Call\nsoft "Call" costs 1\n  exactly 1 nurse works Call on days', Ana="EE")
+    ward.staff("Ana", "Ben")
+    (warning,) = (each for each in ward.replan(1).warnings if "`Call`" in each.headline)
+    assert "counts_as_rest" in warning.help
+
+
+def test_the_call_for_a_night_dated_by_its_end_says_when_it_starts(ward):
+    night = 'shift Night 23:00-07:00 dated by its end\ntable nurses from "staff.csv" with name\n'
+    ward.publish("", ward=night + "assign nurses to shifts", Ana=".N")
+    (change,) = ward.replan(1, ("Ana", 1)).changes
+    assert change.text == "Ana: Night to off on Tuesday 2 March (the night starts on Monday)"
+
+
+def test_one_of_a_table_with_an_irregular_plural_is_named_rightly():
+    assert [amount(1, "midwives"), amount(1, "people")] == ["1 midwife", "1 person"]
