@@ -72,7 +72,11 @@ def required(path: Path, parameters: Mapping[str, str]) -> list[Suite]:
 
 
 def discover(paths: Iterable[Path], parameters: Mapping[str, str]) -> list[Suite]:
-    """Find each test once. Those of a file that another uses are run on that other file."""
+    """Find each test once. Those of a file that another uses are run on that other file.
+
+    A ward's own tests give no published roster, so they are not run on its replanning rules if the
+    ward is among the files too.
+    """
     programs, suites = [], []
     for path in paths:
         for file in _rule_files(path) if os.path.isdir(path) else [path]:  # noqa: PTH112
@@ -81,7 +85,13 @@ def discover(paths: Iterable[Path], parameters: Mapping[str, str]) -> list[Suite
             except InputError as mistake:
                 if file is path or _MAY_HAVE_TESTS.search(_opening(file)):
                     suites.append(Suite(Source(file), mistakes=mistake.diagnostics))
-    used = {module.path.resolve() for each in programs for module in own_files(each)[1:]}
+    programs.sort(key=lambda each: _replans(each.root))
+    used = {
+        module.path.resolve()
+        for each in programs
+        for module in own_files(each)[1:]
+        if _replans(module) == _replans(each.root)
+    }
     seen: set[Path] = set()
     for program in (each for each in programs if each.root.path.resolve() not in used):
         files = [module for module in own_files(program) if module.path.resolve() not in seen]
@@ -89,6 +99,10 @@ def discover(paths: Iterable[Path], parameters: Mapping[str, str]) -> list[Suite
         if checks := tuple(check for module in reversed(files) for check in module.checks):
             suites.append(Suite(Source(program.root.path, parameters), checks))
     return suites
+
+
+def _replans(module: Module) -> bool:
+    return any(each.path == LIBRARY / "replanning.rules" for each in module.reach())
 
 
 def named(suites: Sequence[Suite], text: str) -> list[Suite]:

@@ -90,3 +90,9 @@ def test_pytest_collects_rule_files(write, tmp_path, monkeypatch):
     assert "main.rules::Fine PASSED" in out
     assert '"Wrong" is broken for Ana' in out
     assert "1 failed, 1 passed" in out
+
+
+def test_a_wards_tests_are_not_run_on_its_replanning_rules(write, tmp_path):
+    ward = write(FINE)
+    (tmp_path / "daily.rules").write_text(f'use "{ward.name}"\nuse replanning\n')
+    assert [each.status for each in testing.run(tmp_path)] == ["passed"]
