@@ -15,9 +15,9 @@ _DEFAULT_SECONDS = 60.0
 _MOST_DEFAULT_WORKERS = 8
 
 
-def _cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_WORKERS)
+def cores() -> int:
+    """Count the cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Options(BaseModel):
@@ -57,7 +57,10 @@ class SolveOptions(Options):
         default=1, ge=0, lt=2**31, description=f"give a whole number from 0 to {2**31 - 1}"
     )
     workers: int = Field(
-        default_factory=_cores, ge=1, le=256, description="give a whole number from 1 to 256"
+        default_factory=lambda: min(cores(), _MOST_DEFAULT_WORKERS),
+        ge=1,
+        le=256,
+        description="give a whole number from 1 to 256",
     )
 
     @field_validator("backend")

@@ -9,7 +9,7 @@ from typing import Self
 from pydantic import ConfigDict, Field
 
 from wardplan.extras import require
-from wardplan.options import Options, SolveOptions
+from wardplan.options import Options, SolveOptions, cores
 
 _MOST_ON_WINDOWS = 61
 
@@ -57,8 +57,3 @@ class RunOptions(Options):
         """Give how many of this machine's processes some runs can use."""
         most = _MOST_ON_WINDOWS if os.name == "nt" else runs
         return min(self.jobs or cores(), runs, most)
-
-
-def cores() -> int:
-    """Count the cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
