@@ -386,6 +386,10 @@ class Phrases:
         )
 
     def after(self, scope):
+        if self.layout.restful:
+            return self.pick(
+                "", " between working days", " after any", " after 2 or more days in a row"
+            )
         return self.pick(
             " between working days",
             lambda: self.maybe(" between shifts", 0.8),

@@ -118,6 +118,7 @@ class Layout:
     double: str = ""
     repeats: bool = False
     stays: bool = False
+    restful: str = ""
 
     @property
     def dated(self):
@@ -177,6 +178,8 @@ class _Writer:
         layout = replace(layout, stays=not repeats and rows * days <= 6 and self._chance(0.3))
         if {"E", "N"} <= set(layout.shifts) and not layout.units and self._chance(0.5):
             layout = replace(layout, double="E + N")
+        if len(layout.shifts) > 1 and self._chance(0.2):
+            layout = replace(layout, restful=layout.shifts[-1])
         return layout
 
     def _calendar(self):
@@ -209,6 +212,8 @@ class _Writer:
         else:
             for name, clock in clocks.items():
                 by_end, paid = maybe(" dated by its end", 0.2), maybe(" with paid = 7h45", 0.2)
+                if name == layout.restful:
+                    paid += f"{',' if paid else ' with'} counts_as_rest = yes"
                 yield f"shift {name} {clock}{'' if layout.double else by_end}{paid}"
         if layout.double:
             yield f"double {layout.double}"
