@@ -19,7 +19,7 @@ def check_reports(paths: Iterable[Path], inputs: Collection[Path] = ()) -> None:
         if is_page(path):
             require("plots", "a page")
         elif path.suffix.lower() != ".csv":
-            remedy = "end its name in `.html` for a page, or `.csv` for a table"
+            remedy = "end its name in `.html` for a page, or `.csv` for a table; or use `--json`"
             raise error(f"`{path}` is neither a page nor a table", help=remedy)
         check_output(path, inputs)
 

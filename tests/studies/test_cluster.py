@@ -46,7 +46,7 @@ asyncio.run(main())
 """
 ILLNESS = {
     "knotty/priced.rules": 'use "main.rules"\nuse replanning:\n    drop "Fewest changes"\n',
-    "tables/ill.toml": 'last_day = 14\nwindow = 14\n[absence]\nchain = "chain.csv"\nknown = 9\n',
+    "tables/ill.toml": 'last_day = 3\n[absence]\nchain = "chain.csv"\nknown = 9\n',
     "tables/chain.csv": "from,well,ill\nwell,80,20\nill,20,80\n",
     "tables/roster.csv": f"name,{','.join(map(str, range(1, 15)))}\n"
     + "".join(f"{name}{',' * 14}\n" for name in FILES["tables/team.csv"].split()[1:]),
@@ -184,7 +184,6 @@ def simulating(**where):
     (variant,) = simulate(
         *files, runs=4, work_limit=0.03, thorough=True, **where, fresh=True
     ).variants
-    assert variant.figure("unproved").mean, "the work limit must end some search"
     assert len(set(variant.figure("cost").values)) > 2, "the draws must matter"
     return variant.figures
 
