@@ -9,7 +9,7 @@ from statistics import fmean
 from records import Run, Yardstick, grouped
 
 _HEADINGS = ("Instance", "Backend, limit, workers", "Seed", "Status", "Cost", "Best known", "Gap")
-_HEADINGS_OF_EFFORT = ("First legal (s)", "Whole command (s)", "Peak memory (MB)")
+_HEADINGS_OF_EFFORT = ("Bound", "First legal (s)", "Whole command (s)", "Peak memory (MB)")
 _UNPUBLISHED = "\\* No cost is published; this is the lowest of the runs on record."
 
 
@@ -37,6 +37,7 @@ def _row(run: Run, yardstick: Yardstick) -> Sequence[str]:
         _shown(outcome.cost, "{:.10g}"),
         _shown(yardstick.best(run), "{:.10g}\\*" if run.best_known is None else "{:.10g}"),
         _shown(yardstick.gap(run, outcome.cost), "{:.2f}%"),
+        _shown(outcome.bound, "{:.10g}"),
         _shown(outcome.first_legal, "{:.1f}"),
         _shown(outcome.seconds, "{:.1f}"),
         str(outcome.megabytes),
@@ -53,6 +54,7 @@ def _means(runs: list[Run], yardstick: Yardstick) -> Sequence[str]:
         "",
         "",
         _shown(_mean(yardstick.gap(run, run.outcome.cost) for run in runs), "{:.2f}%"),
+        "",
         _shown(_mean(each.first_legal for each in outcomes), "{:.1f}"),
         _shown(_mean(each.seconds for each in outcomes), "{:.1f}"),
         _shown(_mean(each.megabytes for each in outcomes), "{:.0f}"),
