@@ -65,6 +65,7 @@ class Definition:
     module: Module
     settable: bool
     used: bool = False
+    set_at: Span | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +147,7 @@ class Program:
     def set(self, name: syntax.Name, value: syntax.Expression, by: Module) -> None:
         """Give a parameter of any of the files another value."""
         parameter = _parameter(self.root, name)
-        parameter.body, parameter.module = value, by
+        parameter.body, parameter.module, parameter.set_at = value, by, name.span
 
     def checks(self) -> list[syntax.Check]:
         """List the tests and properties of all the files."""
@@ -198,10 +199,10 @@ class Program:
         """Add the lines that give other values to the parameters that a mistake mentions."""
         words = {word for span in mistake.spans[:1] for word in re.findall(r"\w+", span.text)}
         spans = [
-            each.body.span
+            each.set_at
             for module in self._modules.values()
             for each in module.definitions.values()
-            if each.name in words and each.module is not module and not isinstance(each.body, tuple)
+            if each.name in words and each.set_at
         ]
         return replace(mistake, spans=tuple(dict.fromkeys([*mistake.spans, *spans])))
 
@@ -273,7 +274,7 @@ class Program:
                 self._mistakes.add(error(headline, other.span, change.span, help=remedy))
             elif isinstance(target, Definition):
                 assert isinstance(change.to, syntax.Expression)
-                target.body, target.module = change.to, change.by
+                target.body, target.module, target.set_at = change.to, change.by, change.to.span
             elif isinstance(change.to, syntax.Pricing):
                 rule = self._written[target]
                 self._written[target] = replace(rule, pricing=change.to, priced_in=change.by)

@@ -77,7 +77,7 @@ def record(instance, cost, *, best_known=None, backend="cpsat", first=1.0):
 def test_a_run_is_measured_recorded_and_tabulated_again_later(run):
     [row] = rows(run("nrp --only 1 --backend cpsat", referee="print(103)"))
     assert row[:7] == ["Instance1", "cpsat, 60 s, 2w", "1", "optimal", "103", "100", "3.00%"]
-    first_legal, seconds, megabytes = map(float, row[7:])
+    first_legal, seconds, megabytes = map(float, row[8:])
     assert 0 < first_legal <= seconds
     assert 20 < megabytes < 2000
     assert rows(run("report")) == [row]
@@ -109,7 +109,7 @@ def test_means_say_how_many_runs_were_legal_and_a_repeat_replaces_the_first(run,
         + record("w2", 100, best_known=100)
         + record("w3", None, best_known=100)
     )
-    assert [(row[0], row[3], row[6], row[7]) for row in rows(run("report"))] == [
+    assert [(row[0], row[3], row[6], row[8]) for row in rows(run("report"))] == [
         ("w2", "feasible", "0.00%", "1.0"),
         ("w3", "unknown", "-", "-"),
         ("w10", "feasible", "10.00%", "3.0"),

@@ -176,6 +176,7 @@ def test_the_mistakes_of_all_variants_come_before_any_run(run, write):
     assert (ran.status, solved(ran)) == (2, 0)
     assert ran.err.count("error: ") == 2
     assert re.search(r"in variants +main, needed=8h; bad, needed=8h", ran.err)
+    assert re.search(r"--vary needed +8h", ran.err)
     assert "bad.rules:3" in ran.err
 
 

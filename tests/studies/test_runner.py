@@ -22,10 +22,11 @@ from wardplan.studies.pools import StoppedError
 from wardplan.studies.runner import run_jobs
 
 STUDY = """
-import sys
+import signal, sys
 from studies.chores import Done, chore
 from wardplan.studies.options import RunOptions
 from wardplan.studies.runner import run_jobs
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
 try:
     run_jobs(chore, [("wait", "."), ("ignore", ".")], Done, RunOptions(jobs=2, cache="runs"))
 except KeyboardInterrupt:
