@@ -190,7 +190,7 @@ def _reporter(
         state = Progress(
             seconds=time.monotonic() - began,
             costs=min(filter(None, (state.costs, news.costs)), default=None),
-            bound=state.bound if news.bound is None else news.bound,
+            bound=max((b for b in (state.bound, news.bound) if b is not None), default=None),
             note=news.note,
         )
         if listener:

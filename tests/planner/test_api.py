@@ -98,6 +98,18 @@ def test_a_bound_above_the_cost_is_withdrawn(model, stand_in):
     assert (solution.status, solution.bound) == (Status.FEASIBLE, None)
 
 
+def test_a_weaker_bound_from_a_later_search_is_not_shown(model, stand_in):
+    def two_searches(model, search):
+        search.report(Progress(bound=Fraction(2)))
+        search.report(Progress(bound=Fraction(0)))
+        return Outcome(Status.FEASIBLE, BEST)
+
+    stand_in(two_searches)
+    seen = []
+    wardplan.solve(model, progress=lambda state: seen.append(state.bound))
+    assert set(seen) == {2}
+
+
 def test_the_backend_must_end_early_enough_for_the_rest(model, stand_in):
     seen = []
     stand_in(lambda model, search: seen.append(search.deadline) or Outcome(Status.UNKNOWN))
