@@ -83,7 +83,9 @@ class Setting:
         ward = self._with_doubles(ward)
         for node, module in self._only(syntax.Stay, "stays"):
             with within_limits(node.span):
-                ward = stays.with_stays(node, Lowering(self._program, ward).frame(module))
+                lowering = Lowering(self._program, ward)
+                ward = stays.with_stays(node, lowering.frame(module))
+                self.warnings += lowering.context.warnings
         if lines := self._program.declared(syntax.Decide):
             frame = Lowering(self._program, ward).frame
             ward = decisions.with_decisions(ward, [(node, frame(module)) for node, module in lines])

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from wardplan import wording
-from wardplan.compiler.evaluator import Evaluator, Finding, RuleScore, Score, boxed_cells, measured
+from wardplan.compiler.evaluator import (
+    Evaluator,
+    Finding,
+    RuleScore,
+    Score,
+    boxed_cells,
+    evaluate,
+    measured,
+)
 from wardplan.compiler.lowering.rules import NO_OVERLAP
-from wardplan.compiler.model import Bound, Cells, Count, Grid, Model, Origin, Rule, Side
+from wardplan.compiler.model import Bound, Cells, Constraint, Count, Grid, Model, Origin, Rule, Side
 from wardplan.dsl.diagnostics import Span
 from wardplan.results import Breach, Level, Measurement, RuleResult, Subject
 
@@ -71,6 +80,24 @@ def hard_breaches(grid: Grid, score: Score, most: int | None, cells: Cells) -> t
     """Describe up to `most` breaches of each hard rule."""
     hard = tuple(each for each in score.rules if each.rule.hard)
     return breaches(grid, Score(hard, score.levels), most, cells)
+
+
+def breaches_in_data(model: Model, most: int | None) -> tuple[Breach, ...]:
+    """Describe the breaches of those hard lines that ask nothing of the roster."""
+    rules = [
+        replace(rule, constraints=tuple(filter(_is_about_data, rule.constraints)))
+        for rule in model.rules
+        if rule.hard
+    ]
+    cells = np.zeros(model.grid.shape[:2], np.int64)
+    score = evaluate(replace(model, rules=tuple(rules)), cells)
+    return breaches(model.grid, score, most, cells)
+
+
+def _is_about_data(constraint: Constraint) -> bool:
+    claim = constraint.claim
+    guarded = claim.guard is not None and bool(claim.guard.terms)
+    return isinstance(claim, Bound) and not claim.value.terms and not guarded
 
 
 def measurements(model: Model, cells: Cells) -> tuple[Measurement, ...]:

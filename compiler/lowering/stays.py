@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wardplan.compiler import limits
-from wardplan.compiler.arrays import Ints, Sets, distinct, full, ranges
+from wardplan.compiler.arrays import Bools, Ints, Sets, distinct, full, ranges
 from wardplan.compiler.lowering import conversions
 from wardplan.compiler.lowering.amounts import Amount, Unit
 from wardplan.compiler.lowering.boxes import boxed, of_the_grid, own_rows, within
@@ -20,7 +20,7 @@ from wardplan.compiler.lowering.values import Group, Items
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import UNKNOWN, Count, Stays, Turn, Turns
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Span, error
+from wardplan.dsl.diagnostics import Diagnostic, Span, error
 
 
 def with_stays(node: syntax.Stay, frame: Frame) -> Ward:
@@ -52,11 +52,22 @@ def with_stays(node: syntax.Stay, frame: Frame) -> Ward:
             raise error(
                 f"the stay of {rows.labels[at]} {what}", node.span, *rows.spans(at), help=remedy
             )
+    _warn_of_outsiders((length > 0) & ((first >= days) | (latest + length <= 0)), node, frame)
     length = np.clip(length + np.minimum(latest, 0), 0, days)
     first = np.where(latest >= 0, np.maximum(first, 0), first)
     latest = np.where(length > 0, latest, first)
     stays = Stays(first.clip(0, days), latest.clip(0, days), length)
     return replace(ward, stays=stays, arrivals=first)
+
+
+def _warn_of_outsiders(outside: Bools, node: syntax.Stay, frame: Frame) -> None:
+    if count := int(outside.sum()):
+        rows, at = frame.ward.rows, int(outside.argmax())
+        others = f" and {count - 1} more" * (count > 1)
+        headline = f"the period has no day of the stay of {rows.labels[at]}{others}"
+        remedy = "such a stay is not planned; check its dates and the period, or remove its row"
+        spans = (node.span, *rows.spans(at))
+        frame.context.warnings.append(Diagnostic(headline, spans, remedy, "warning"))
 
 
 def demands(ward: Ward) -> list[Demand]:

@@ -32,8 +32,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 
     model = load_rules(arguments).model
     if arguments.roster is None:
-        _describe(model, arguments)
-        return Exit.FINE
+        return _validate(model, arguments)
     roster = Roster(model.grid, cells_of(arguments.roster, model.grid))
     report = wardplan.check(model, roster, breaches_per_rule=arguments.most)
     if arguments.json:
@@ -43,9 +42,12 @@ def run(arguments: argparse.Namespace) -> Exit:
     return Exit.FINE if report.legal else Exit.BROKEN
 
 
-def _describe(model: Model, arguments: argparse.Namespace) -> None:
+def _validate(model: Model, arguments: argparse.Namespace) -> Exit:
+    from wardplan.scoring import breaches_in_data
     from wardplan.wording import amount
 
+    # One breach of each rule decides the verdict, however few are to be listed.
+    breaches = breaches_in_data(model, None if arguments.most is None else max(arguments.most, 1))
     _, days, options = model.grid.shape
     hard = sum(rule.hard for rule in model.rules)
     sizes = {"rows": len(model.grid.people), "days": days, "options": options}
@@ -54,10 +56,15 @@ def _describe(model: Model, arguments: argparse.Namespace) -> None:
         sizes["decisions"] = sum(len(each.labels) for each in model.grid.decisions)
     if arguments.json:
         warnings = [dataclasses.asdict(warning) for warning in model.warnings]
-        terminal.say_json({"valid": True, **sizes, "warnings": warnings})
+        listed = [breach.model_dump(mode="json") for breach in breaches]
+        terminal.say_json({"valid": not listed, **sizes, "breaches": listed, "warnings": warnings})
+    elif breaches:
+        terminal.list_diagnostics([breach.diagnostic for breach in breaches])
+        terminal.say("Not valid: the data break a hard rule, whatever the roster.")
     else:
         words = ", ".join(amount(size, name.replace("_", " ")) for name, size in sizes.items())
         terminal.say(f"{arguments.rules} and its tables are valid: {words}.")
+    return Exit.BROKEN if breaches else Exit.FINE
 
 
 def _show(model: Model, roster: Roster, report: Report) -> None:

@@ -134,6 +134,8 @@ class Compiler:
         """On any one morning, a line about that morning or about other days may ask nothing."""
         file = warning.spans[0].file if warning.spans else ""
         idle = warning.headline.startswith(("nothing matches the filter", "every day that this"))
+        if short and warning.headline.startswith("the period has no day of the stay"):
+            return True
         return file == str(self._library.path) or (idle and (short or file in self._users))
 
     def _set_days(self, today: Day, window: int | None, dates: Dates | None) -> None:

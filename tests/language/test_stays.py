@@ -27,6 +27,22 @@ def test_a_stay_is_cut_at_both_ends_of_the_period(holds):
     assert holds(stay("from 7 to 9"), "----")
 
 
+@pytest.mark.parametrize(
+    ("line", "warned"),
+    [
+        ("from 5 to 9", True),
+        ("from 4 to 9", False),
+        ("for 2 days starting on -1", True),
+        ("for 2 days starting on 0", False),
+        ("for 0 days starting on 9", False),
+        ("for 2 days starting from 4 to 9", False),
+    ],
+)
+def test_a_stay_wholly_outside_the_period_is_warned_of(line, warned):
+    headlines = [each.headline for each in stay(line).warnings]
+    assert headlines == ["the period has no day of the stay of Ana"] * warned
+
+
 def test_a_stay_that_can_move_keeps_its_length_and_its_window(holds):
     model = stay("for 2 days starting from 2 to 4")
     assert [holds(model, row) for row in ("-AB-", "--AA", "---B")] == [True] * 3

@@ -15,6 +15,18 @@ def test_without_a_roster_it_validates_the_files(run):
     assert run("check main.rules --json").json["valid"] is True
 
 
+def test_without_a_roster_it_tries_the_hard_lines_about_data(run, add_rules):
+    add_rules('hard "No"\n    for each nurse: nurse != Ben')
+    ran = run("check main.rules")
+    assert ran.status == 1
+    assert '"No" is broken for Ben' in ran.out
+    assert ran.out.endswith("Not valid: the data break a hard rule, whatever the roster.\n")
+    found = run("check main.rules --json --most 0").json
+    assert (found["valid"], [each["rule"] for each in found["breaches"]]) == (False, ["No"])
+    add_rules('soft "No" costs 1\n    for each nurse: nurse != Ben')
+    assert run("check main.rules").status == 0
+
+
 def test_a_legal_roster_exits_0_whatever_it_costs(run):
     ran = run("check main.rules dear.csv")
     assert ran.status == 0
