@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -35,7 +36,8 @@ class Diagnostic:
 
     def __str__(self) -> str:
         width = max((len(str(span)) for span in self.spans), default=0)
-        lines = [f"{self.severity}: {self.headline}"]
+        headline = re.sub(r"`([^`]*)`", lambda quoted: f"`{_cut(quoted[1])}`", self.headline)
+        lines = [f"{self.severity}: {headline}"]
         lines += [f"  {span!s:<{width}}   {_brief(span.text)}".rstrip() for span in self.spans]
         lines += [f"help: {self.help}"] if self.help else []
         return "\n".join(printable(line) for line in lines)
@@ -96,5 +98,8 @@ def printable(text: str) -> str:
 
 
 def _brief(text: str) -> str:
-    text = " ".join(text.split())
+    return _cut(" ".join(text.split()))
+
+
+def _cut(text: str) -> str:
     return text if len(text) <= 160 else text[:157] + "..."

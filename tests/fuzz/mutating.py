@@ -82,7 +82,7 @@ def spoilt_xml(text, chance, extras=()):
         case 4 | 5:
             return swapped(text, _VALUE, _VALUE.findall(text), chance)
         case 6:
-            return swapped(text, re.compile(r'\d+(?=["<:])'), NUMBERS, chance)
+            return swapped(text, re.compile(r'(?<!\d)\d+(?=["<:])'), NUMBERS, chance)
     return swapped(text, _VALUE, ODDITIES, chance)
 
 
