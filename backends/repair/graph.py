@@ -293,7 +293,7 @@ class Graph:
         _, at = ranges((np.cumsum(sizes) - sizes)[fresh], sizes[fresh])
         inputs = np.zeros(len(at), _INPUT)
         inputs["source"], inputs["factor"] = parts.source[at], parts.factor[at]
-        new = new[fresh]
+        new = new.take(fresh)
         new["end"] = self._input_count + np.cumsum(sizes[fresh])
         new["start"] = new["end"] - sizes[fresh]
         self._nodes = _extended(self._nodes, before, new)
@@ -314,7 +314,9 @@ def _codes(sets: Sets) -> Ints:
 
 
 def _extended(table: NDArray[Any], used: int, more: NDArray[Any]) -> NDArray[Any]:
+    """Spare room takes no memory until it is written. Bytes copy much faster than records."""
     if used + len(more) > len(table):
-        table = np.concatenate([table[:used], np.zeros(used + len(more), table.dtype)])
-    table[used : used + len(more)] = more
+        old, table = table, np.zeros(2 * used + len(more), table.dtype)
+        table[:used].view(np.uint8)[:] = old[:used].view(np.uint8)
+    table[used : used + len(more)].view(np.uint8)[:] = more.view(np.uint8)
     return table
