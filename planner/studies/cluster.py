@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import math
 import threading
 import time
@@ -68,7 +69,7 @@ class Cluster:
         return future.result()
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError), _not_collecting():
             self._client.close()
 
     def _check_editions(self) -> None:
@@ -115,9 +116,22 @@ class Cluster:
         return error(f"the cluster at `{self._address}` was lost", help=remedy)
 
 
+@contextlib.contextmanager
+def _not_collecting() -> Iterator[None]:
+    """A client starts and stops under a lock, and collecting an older one waits for that lock."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def _connected(address: str) -> Any:
     try:
-        return _dask.Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
+        with _not_collecting():
+            return _dask.Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError, ImportError, OverflowError) as failure:
         raise error(
             f"the cluster at `{address}` cannot be reached: {failure or 'it does not answer'}",

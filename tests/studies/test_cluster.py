@@ -3,6 +3,7 @@
 The tests share them, so those that kill one come last.
 """
 
+import gc
 import os
 import shutil
 import socket
@@ -95,8 +96,10 @@ def cluster(tmp_path_factory):
 
 @pytest.fixture
 def client(cluster):
-    with Client(cluster.address, set_as_default=False) as client:
-        yield client
+    client = clusters._connected(cluster.address)
+    yield client
+    with clusters._not_collecting():
+        client.close()
 
 
 @pytest.fixture
@@ -117,6 +120,26 @@ def test_an_address_where_nothing_listens_is_a_clear_error(run, monkeypatch):
             ran = run(f"main.rules --cluster {scheme}{address}")
             assert ran.status == 2
             assert f"error: the cluster at `{scheme}{address}` cannot be reached" in ran.err
+
+
+def test_no_garbage_is_collected_while_a_client_starts_or_stops(do, monkeypatch):
+    """Dask would deadlock if an older client were collected then."""
+    seen = []
+
+    def watched(name):
+        method = getattr(Client, name)
+
+        def call(self, *arguments, **options):
+            if getattr(self, "status", None) != "closed":
+                seen.append((name, gc.isenabled()))
+            return method(self, *arguments, **options)
+
+        return call
+
+    for name in ("start", "close"):
+        monkeypatch.setattr(Client, name, watched(name))
+    do("a")
+    assert (seen[0], seen[-1], gc.isenabled()) == (("start", False), ("close", False), True)
 
 
 def test_one_process_prepares_a_machine(cluster, do, tmp_path):
