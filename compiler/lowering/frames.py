@@ -51,9 +51,9 @@ class Context:
         """Refuse constraints that would not fit, before they are made."""
         limits.allow(self.entries + entries, limits.MODEL_ENTRIES, "constraints in the model")
 
-    def warn(self, headline: str, span: Span, remedy: str) -> None:
+    def warn(self, headline: str, span: Span, remedy: str, *rows: Span) -> None:
         """Note something that is allowed, but probably not meant."""
-        self.warnings.append(Diagnostic(headline, (span,), remedy, "warning"))
+        self.warnings.append(Diagnostic(headline, (span, *rows), remedy, "warning"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from wardplan.compiler.lowering.values import Group, Items
 from wardplan.compiler.lowering.ward import Ward
 from wardplan.compiler.model import UNKNOWN, Count, Stays, Turn, Turns
 from wardplan.dsl import syntax
-from wardplan.dsl.diagnostics import Diagnostic, Span, error
+from wardplan.dsl.diagnostics import Span, error
 
 
 def with_stays(node: syntax.Stay, frame: Frame) -> Ward:
@@ -66,8 +66,7 @@ def _warn_of_outsiders(outside: Bools, node: syntax.Stay, frame: Frame) -> None:
         others = f" and {count - 1} more" * (count > 1)
         headline = f"the period has no day of the stay of {rows.labels[at]}{others}"
         remedy = "such a stay is not planned; check its dates and the period, or remove its row"
-        spans = (node.span, *rows.spans(at))
-        frame.context.warnings.append(Diagnostic(headline, spans, remedy, "warning"))
+        frame.context.warn(headline, node.span, remedy, *rows.spans(at))
 
 
 def demands(ward: Ward) -> list[Demand]:
